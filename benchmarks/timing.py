@@ -1,0 +1,51 @@
+"""Timing and reporting shared by the benchmarks."""
+
+import importlib
+import math
+import time
+
+import numpy as np
+from scipy.stats import qmc
+
+
+def best_times(jobs, repeats=7, seconds=3.0):
+    """Map each name in `jobs` to the shortest wall time of its function.
+
+    The jobs take turns, so a slow spell of the machine hits them all alike. A job
+    that has used up `seconds` is not run again.
+    """
+    best = dict.fromkeys(jobs, math.inf)
+    spent = dict.fromkeys(jobs, 0.0)
+    for _ in range(repeats):
+        for name, job in jobs.items():
+            if spent[name] < seconds:
+                start = time.perf_counter()
+                job()
+                elapsed = time.perf_counter() - start
+                best[name] = min(best[name], elapsed)
+                spent[name] += elapsed
+    return best
+
+
+def scipy_unit():
+    """Return the job whose time is the unit U: SciPy's CD on 4096 x 8 points."""
+    sample = np.random.default_rng(0).random((4096, 8))
+    return lambda: qmc.discrepancy(sample)
+
+
+def peer(module):
+    """Import another library to compare with; None if it is not installed."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        return None
+
+
+def report(label, value, unit, *, at_most=None, at_least=None):
+    """Print one measurement and whether it meets its target."""
+    verdict = ""
+    if at_most is not None:
+        verdict = f"target <= {at_most}: {'met' if value <= at_most else 'MISSED'}"
+    if at_least is not None:
+        verdict = f"target >= {at_least}: {'met' if value >= at_least else 'MISSED'}"
+    print(f"{label:<52} {value:>9.3g} {unit:<22} {verdict}".rstrip(), flush=True)

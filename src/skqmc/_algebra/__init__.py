@@ -1,0 +1,1 @@
+"""Primes, finite fields and polynomials."""

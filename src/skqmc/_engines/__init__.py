@@ -1,0 +1,3 @@
+"""The engines."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Integration and what builds on it."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Loops behind integration and path construction."""

@@ -1,0 +1,1 @@
+"""Loops behind the net checks and the discrepancies."""

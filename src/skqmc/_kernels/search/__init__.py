@@ -1,0 +1,1 @@
+"""Loops behind lattice merit and the searches."""

@@ -1,0 +1,3 @@
+"""Measures of how good a point set is."""
+
+__all__: list[str] = []

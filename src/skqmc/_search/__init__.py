@@ -1,0 +1,3 @@
+"""Searches for good lattices."""
+
+__all__: list[str] = []
