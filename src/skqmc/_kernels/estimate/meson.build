@@ -1,1 +1,1 @@
-kernels += {}
+kernels += {'estimate/gaussian': files('quantile.c')}

@@ -1,0 +1,62 @@
+"""Checks on a caller's function and on what it returns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Function = Callable[[Array], ArrayLike]
+
+
+def check_function(name: str, function: Any) -> Function:
+    """Return `function`, which must be callable."""
+    if not callable(function):
+        raise TypeError(
+            f"{name} must be a function of an (n, d) array of points; got {function!r}."
+        )
+    return function
+
+
+def evaluate(name: str, function: Function, points: Array) -> Array:
+    """Return the finite values of `function`, with shape (n,) or (n, k).
+
+    The function gets a copy of the points, since it may work in place.
+    """
+    returned = function(points.copy())
+    n = len(points)
+    expected = (
+        f"{name} must map points of shape {points.shape} to real values of shape "
+        f"({n},), or ({n}, k) for k outputs"
+    )
+    if np.ma.is_masked(returned):
+        raise ValueError(f"{expected}; got masked values. Fill them in.")
+    try:
+        values = np.asarray(returned)
+    except ValueError as error:
+        raise ValueError(f"{expected}; got a ragged sequence.") from error
+    if values.dtype.kind == "c":
+        raise TypeError(
+            f"{expected}; got complex ones. Return their real and imaginary parts as "
+            "separate outputs."
+        )
+    if values.dtype.kind not in "biuf":
+        raise TypeError(
+            f"{expected}; got {type(returned).__name__} with dtype {values.dtype}."
+        )
+    if values.ndim not in (1, 2) or len(values) != n or values.size == 0:
+        raise ValueError(f"{expected}; got shape {values.shape}. Each row is a point.")
+    values = values.astype(np.float64)
+    check_finite(name, values, points)
+    return values
+
+
+def check_finite(name: str, values: Array, points: Array) -> None:
+    """Show the first of `points` whose row of `values` is not finite."""
+    if not np.isfinite(values).all():
+        row = np.argwhere(~np.isfinite(values))[0, 0]
+        raise ValueError(
+            f"{name} must be finite; got {values[row].tolist()} at the point "
+            f"{points[row].tolist()}."
+        )

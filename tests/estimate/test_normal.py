@@ -1,0 +1,65 @@
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import ndtri
+
+from skqmc.paths import to_normal
+
+
+def hard_uniforms(n):
+    rng = np.random.default_rng(0)
+    joins = np.array([0.075, 0.925, np.exp(-25), 0.5])
+    values = [
+        rng.random(n),
+        10 ** -rng.uniform(0, 12, n),
+        1 - 10 ** -rng.uniform(0, 15, n),
+        10 ** -rng.uniform(0, 323, n),
+        joins,
+        np.nextafter(joins, 0),
+        np.nextafter(joins, 1),
+        [5e-324, 1 - 2.0**-53],
+    ]
+    return np.concatenate(values)
+
+
+def test_agrees_with_scipy():
+    u = hard_uniforms(50_000)
+    assert_allclose(to_normal(u), ndtri(u), rtol=2e-15)
+
+
+def test_is_within_a_few_ulp_of_the_exact_quantile():
+    u = hard_uniforms(100)
+    with mpmath.workdps(40):
+        for p, z in zip(u.tolist(), to_normal(u).tolist(), strict=True):
+            error = (mpmath.ncdf(z) - p) / mpmath.npdf(z)
+            assert abs(error) <= 4 * 2.0**-52 * abs(z)
+
+
+def test_bits_depend_on_neither_cpu_nor_position(on_each_isa):
+    u = np.random.default_rng(1).permutation(hard_uniforms(1000))
+    one_by_one = [to_normal(value) for value in u]
+    for result in on_each_isa(lambda: to_normal(u)):
+        assert_array_equal(result, one_by_one)
+
+
+def test_ends_are_finite(on_each_isa):
+    for result in on_each_isa(lambda: to_normal(np.tile([0.0, 1.0, -0.0], 1000))):
+        assert_allclose(result, np.tile([1, -1, 1], 1000) * ndtri(2.0**-54), rtol=1e-15)
+
+
+@pytest.mark.parametrize("shape", [(), (0,), (3, 0), (2, 3, 4)])
+def test_keeps_the_shape(shape):
+    assert_array_equal(to_normal(np.full(shape, 0.5)), np.zeros(shape), strict=True)
+
+
+@pytest.mark.parametrize("bad", [-1e-300, 1.5, np.nan, np.inf])
+def test_refuses_what_is_not_uniform(bad, on_each_isa):
+    sample = np.full((100, 30), 0.5)
+    sample[70, 3] = bad
+
+    def refuse():
+        with pytest.raises(ValueError, match=r"sample must lie.*index \(70, 3\)"):
+            to_normal(sample)
+
+    on_each_isa(refuse)

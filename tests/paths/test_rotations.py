@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import qmc
+
+from skqmc import paths
+
+TIMES = np.arange(1, 17) / 16
+STANDARD = paths.BrownianMotion(TIMES, method="standard")
+
+
+def prices(motion):
+    return 100 * np.exp(0.03 * TIMES + 0.2 * motion)
+
+
+def average(z):
+    return prices(STANDARD.from_normal(z)).mean(axis=1)
+
+
+def variance_ratio(payoff, rotation):
+    """The variance of a Sobol' estimate without the rotation, over that with it."""
+    samples = [qmc.Sobol(16, rng=seed).random(1024) for seed in range(30)]
+    plain, rotated = (
+        np.var([payoff(motion(sample)).mean() for sample in samples])
+        for motion in (STANDARD, STANDARD.rotated(rotation))
+    )
+    return plain / rotated
+
+
+def assert_orthogonal(rotation):
+    assert_allclose(rotation.T @ rotation, np.eye(len(rotation)), rtol=0, atol=1e-14)
+
+
+def test_linear_transformation_helps_an_asian_call():
+    def call(motion):
+        return np.maximum(prices(motion).mean(axis=1) - 100, 0)
+
+    assert variance_ratio(call, paths.linear_transformation(average, 16)) > 100
+
+
+def test_alignment_helps_a_digital_on_the_geometric_average():
+    def digital(motion):
+        return prices(motion)[:, -1] * (motion.mean(axis=1) > 0.1)
+
+    functionals = [STANDARD.matrix.mean(axis=0), STANDARD.matrix[-1]]
+    assert variance_ratio(digital, paths.orthogonal_alignment(functionals)) > 100
+
+
+def test_gradient_pca_helps_where_the_origin_is_flat():
+    def straddles(motion):
+        return np.abs(motion[:, 7]) + np.abs(motion[:, 15] - motion[:, 7])
+
+    def f(z):
+        return straddles(STANDARD.from_normal(z))
+
+    assert variance_ratio(straddles, paths.gradient_pca(f, 16, rng=0)) > 100
+    with pytest.raises(ValueError, match="slope at the origin"):
+        paths.linear_transformation(f, 16)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
+def test_alignment_is_the_cholesky_factor_of_the_functionals(scale):
+    functionals = np.random.default_rng(0).normal(size=(3, 7))
+    rotation = paths.orthogonal_alignment(scale * functionals)
+    assert_orthogonal(rotation)
+    lower = np.linalg.cholesky(functionals @ functionals.T)
+    assert_allclose(functionals @ rotation, np.pad(lower, ((0, 0), (0, 4))), atol=1e-14)
+
+
+def test_alignment_skips_dependent_rows_and_keeps_the_other_axes():
+    rows = [[0, 0, 0, 0], [3, 4, 0, 0], [6, 8, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0]]
+    expected = [[0.6, -0.8, 0, 0], [0.8, 0.6, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]
+    assert_allclose(paths.orthogonal_alignment(rows), expected, rtol=0, atol=1e-15)
+
+
+def test_linear_transformation_is_gram_schmidt_on_gradients():
+    def gradient(z):
+        return 0.2 * prices(STANDARD.from_normal(z)) @ STANDARD.matrix / 16
+
+    expected = np.zeros((16, 0))
+    for _ in range(3):
+        slope = gradient(expected.sum(axis=1)[None])[0]
+        for _ in range(2):
+            slope -= expected @ (expected.T @ slope)
+        expected = np.column_stack([expected, slope / np.linalg.norm(slope)])
+
+    exact = paths.linear_transformation(average, 16, columns=3, gradient=gradient)
+    assert_allclose(exact[:, :3], expected, rtol=0, atol=1e-10)
+    rotation = paths.linear_transformation(average, 16)
+    assert_orthogonal(rotation)
+    assert_allclose(rotation[:, :3], expected, rtol=0, atol=1e-4)
+
+
+def test_gradient_pca_finds_the_axes_of_a_quadratic():
+    axes = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 2)))[0]
+
+    def f(z):
+        return (z @ axes) ** 2 @ [1, 10]
+
+    rotation = paths.gradient_pca(f, 6, n=1000, rng=0)
+    assert_orthogonal(rotation)
+    assert_allclose(np.abs(axes.T @ rotation[:, :2]), [[0, 1], [1, 0]], atol=2e-3)
+    assert_allclose(axes.T @ rotation[:, 2:], 0, atol=1e-9)
+    assert_array_equal(rotation, paths.gradient_pca(f, 6, n=1000, rng=0))
+
+
+@pytest.mark.parametrize("rotate", [paths.linear_transformation, paths.gradient_pca])
+@pytest.mark.parametrize(
+    ("f", "options", "message"),
+    [
+        (lambda z: z, {}, "one output"),
+        (lambda z: z[0], {}, r"got shape \(3,\)"),
+        (lambda z: np.full(len(z), np.nan), {}, "got nan at the point"),
+        (lambda z: np.ones(len(z)), {}, "must have a slope"),
+        (np.sum, {"gradient": lambda z: z[:, 0]}, "gradient must return the shape"),
+    ],
+)
+def test_bad_functions(rotate, f, options, message):
+    with pytest.raises(ValueError, match=message):
+        rotate(f, 3, **options)
+
+
+@pytest.mark.parametrize("functionals", [[], [0, 0], [[[1]]], [np.nan]])
+def test_bad_functionals(functionals):
+    with pytest.raises(ValueError, match="functionals must"):
+        paths.orthogonal_alignment(functionals)
