@@ -1,3 +1,7 @@
 """Searches for good lattices."""
 
-__all__: list[str] = []
+from .._quality.lattice_merit import p_alpha
+from .component_by_component import CBCResult, cbc
+from .korobov import KorobovResult, korobov_search
+
+__all__ = ["CBCResult", "KorobovResult", "cbc", "korobov_search", "p_alpha"]

@@ -1,1 +1,1 @@
-kernels += {}
+kernels += {'search/lattice': files('convolution.c', 'merit.c')}

@@ -1,0 +1,22 @@
+/* Cyclic convolution of real sequences whose length is a power of two.
+ *
+ * A search must pick the same vector everywhere, and a library's FFT rounds
+ * differently from one version or CPU to the next. This one does not. */
+#ifndef SKQMC_CONVOLUTION_H
+#define SKQMC_CONVOLUTION_H
+
+#include "../isa.h"
+
+/* `roots` holds length/16 (cosine, sine) pairs or more: root 0 is 1, root 2b is the
+ * principal square root of root b, and root 2b+1 is i times root 2b. */
+
+/* Turn x, in place, into the form that `convolve` takes as `spectrum`. */
+DECLARE_KERNEL(void, to_spectrum, double *x, size_t length, const double *roots);
+#define to_spectrum(isa, ...) DISPATCH(to_spectrum, isa)(__VA_ARGS__)
+
+/* Replace x by its cyclic convolution with the sequence behind `spectrum`. */
+DECLARE_KERNEL(void, convolve, double *x, const double *spectrum, size_t length,
+               const double *roots);
+#define convolve(isa, ...) DISPATCH(convolve, isa)(__VA_ARGS__)
+
+#endif

@@ -1,0 +1,204 @@
+"""Component-by-component construction of a rank-1 lattice."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import check_flag, check_integer
+from .._optional import progress_bar
+from .._quality.lattice_kernel import MAX_N, Measure, refuse_long_job
+from .._quality.lattice_merit import merit
+from .common import MAX_D, choose, frozen_vector, search_measure
+from .scoring import Scorer
+from .units import UnitTable, blocks_of
+
+_MAX_TABLE = 2**26  # FFT entries in all; with the other arrays, about 4 GB
+_MAX_POD_TABLE = 2**28
+
+
+@dataclass(frozen=True, eq=False)
+class CBCResult:
+    """The lattice that `cbc` found.
+
+    Attributes
+    ----------
+    z : ndarray of int, shape (d,)
+        The generating vector, read-only.
+    merit : float
+        Its `p_alpha` at `n` points, or infinity if that is too large for a float.
+    n : int
+        The number of points.
+
+    Examples
+    --------
+    >>> from skqmc import cbc
+    >>> cbc(2, 89).z.tolist()
+    [1, 34]
+    """
+
+    z: NDArray[np.int64]
+    merit: float
+    n: int
+
+
+def cbc(
+    d: int,
+    n: int,
+    *,
+    alpha: int = 2,
+    weights: ArrayLike | None = None,
+    order_weights: ArrayLike | None = None,
+    embedded_from: int | None = None,
+    progress: bool = False,
+) -> CBCResult:
+    """Construct a rank-1 lattice component by component.
+
+    The first component is 1. Each later one minimizes `p_alpha`, given those before it.
+
+    Parameters
+    ----------
+    d : int
+        The dimension.
+    n : int
+        The number of points: a power of two up to ``2**27``, a prime up to ``2**26``,
+        or any other number whose tables are no larger than theirs.
+    alpha : int, default: 2
+        The smoothness: even, from 2 to 32.
+    weights : float or array_like of shape (d,), optional
+        Product weights, not squared. The default is ``1/j**2`` for coordinate
+        ``j = 1..d``.
+    order_weights : array_like, optional
+        Makes the weights product and order dependent (POD), as in `p_alpha`.
+    embedded_from : int, optional
+        A power of two, as `n` must then be. The vector is made good for every power
+        of two from this size to `n`: each component minimizes the sum over those sizes
+        of its merit divided by the best merit that any candidate has at that size.
+    progress : bool, default: False
+        Show a progress bar. Needs tqdm.
+
+    Returns
+    -------
+    CBCResult
+        With the generating vector ``z`` and its ``merit``.
+
+    See Also
+    --------
+    korobov_search, p_alpha, Lattice
+
+    Notes
+    -----
+    This is Nuyens and Cools's fast algorithm, in O(d n log n) time and O(n) memory. It
+    is quickest for powers of two and for primes, and slowest for an `n` with many
+    different prime factors. A job that would take about an hour or more is refused.
+
+    Components are coprime to `n` and at most ``n/2``. None is used again until all
+    have been used; an embedded vector keeps to that at each of its sizes.
+
+    The result is the same on every machine. Candidates tie if they differ by less than
+    ``2**-48`` times the worst candidate's score, and the smallest of them wins. If more
+    than eight tie, as with a large `alpha` or extreme weights, those that are best for
+    the default `alpha` and `weights` are kept first.
+
+    Examples
+    --------
+    >>> from skqmc import cbc
+    >>> result = cbc(3, 256, weights=0.7)
+    >>> result.z.tolist()
+    [1, 75, 23]
+    >>> round(result.merit, 7)
+    0.0239383
+    """
+    d = check_integer("d", d, 0, MAX_D)
+    n = check_integer("n", n, 1, MAX_N)
+    sizes = _embedded_sizes(embedded_from, n)
+    progress = check_flag("progress", progress)
+    measure = search_measure(d, alpha, weights, order_weights)
+    is_default = measure.alpha == 2 and weights is None and order_weights is None
+    if is_default and not sizes and not progress:
+        return _default_search(d, n)
+    return _search(n, measure, sizes, progress)
+
+
+def _embedded_sizes(smallest: int | None, n: int) -> list[int]:
+    if smallest is None:
+        return []
+    smallest = check_integer("embedded_from", smallest, 1, n)
+    for name, value in ("n", n), ("embedded_from", smallest):
+        if value.bit_count() != 1:
+            raise ValueError(
+                f"{name} must be a power of two for an embedded lattice, such as "
+                f"{1 << (value.bit_length() - 1)}; got {value}."
+            )
+    if smallest == n:
+        return []
+    return [1 << m for m in range(smallest.bit_length() - 1, n.bit_length())]
+
+
+@lru_cache(maxsize=32)
+def _default_search(d: int, n: int) -> CBCResult:
+    return _search(n, search_measure(d), [], False)
+
+
+def _search(n: int, measure: Measure, sizes: list[int], progress: bool) -> CBCResult:
+    z = []
+    with progress_bar(progress, len(measure.weights), "cbc") as advance:
+        for component in components(n, measure, sizes):
+            z.append(component)
+            advance(1)
+    vector = frozen_vector(z)
+    return CBCResult(vector, merit(vector, n, measure), n)
+
+
+def _affordable_table(n: int, measure: Measure) -> UnitTable:
+    d, orders = len(measure.weights), len(measure.order_weights)
+    blocks = blocks_of(n)
+    entries = sum(block.fft_length for block in blocks[2:])
+    if entries > _MAX_TABLE:
+        power = min(1 << (n.bit_length() - 1), 2 * _MAX_TABLE)
+        raise ValueError(
+            f"A component-by-component search for n={n} needs too much memory. Use a "
+            f"power of two, such as n={power}, or a Korobov lattice."
+        )
+    if orders * n // 2 > _MAX_POD_TABLE:
+        raise ValueError(
+            f"{orders} order_weights need too much memory for n={n}. Pass at most "
+            f"{2 * _MAX_POD_TABLE // n}."
+        )
+    refuse_long_job(
+        f"A component-by-component search for d={d} and n={n}",
+        d * (entries + n * (orders + measure.alpha // 2) // 8),
+        2**37,
+        "Use a smaller d or n, or the extensible Lattice(d), which needs no search.",
+    )
+    return UnitTable(blocks)
+
+
+def components(n: int, measure: Measure, sizes: list[int]) -> Iterator[int]:
+    """Yield the vector's components; `sizes` is empty unless it is embedded."""
+    d = len(measure.weights)
+    if d < 2 or n < 5:
+        yield from [1] * d
+        return
+    table = _affordable_table(n, measure)
+    candidates = table.candidates
+    scorer, default = (
+        Scorer(table, measure, sizes),
+        Scorer(table, search_measure(d), sizes),
+    )
+    periods = [max(1, size // 4) for size in sizes] or [len(candidates)]
+    positions = np.zeros(d, dtype=np.intp)
+    z = [1]
+    yield 1
+    for j in range(1, d):
+        # Candidates that are a period apart coincide at that period's size.
+        recent = positions[j - j % len(candidates) : j]
+        period = next(period for period in periods if period > len(recent))
+        barred = np.add.outer(np.arange(0, len(candidates), period), recent % period)
+        positions[j] = choose(
+            candidates, scorer.scores(z), lambda tied: default.scores(z)[tied], barred
+        )
+        z.append(int(candidates[positions[j]]))
+        yield z[-1]
