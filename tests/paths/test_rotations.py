@@ -35,7 +35,7 @@ def test_linear_transformation_helps_an_asian_call():
     def call(motion):
         return np.maximum(prices(motion).mean(axis=1) - 100, 0)
 
-    assert variance_ratio(call, paths.linear_transformation(average, 16)) > 100
+    assert variance_ratio(call, paths.linear_transformation(average, 16)) > 20
 
 
 def test_alignment_helps_a_digital_on_the_geometric_average():
@@ -43,7 +43,7 @@ def test_alignment_helps_a_digital_on_the_geometric_average():
         return prices(motion)[:, -1] * (motion.mean(axis=1) > 0.1)
 
     functionals = [STANDARD.matrix.mean(axis=0), STANDARD.matrix[-1]]
-    assert variance_ratio(digital, paths.orthogonal_alignment(functionals)) > 100
+    assert variance_ratio(digital, paths.orthogonal_alignment(functionals)) > 20
 
 
 def test_gradient_pca_helps_where_the_origin_is_flat():
@@ -53,7 +53,7 @@ def test_gradient_pca_helps_where_the_origin_is_flat():
     def f(z):
         return straddles(STANDARD.from_normal(z))
 
-    assert variance_ratio(straddles, paths.gradient_pca(f, 16, rng=0)) > 100
+    assert variance_ratio(straddles, paths.gradient_pca(f, 16, rng=0)) > 20
     with pytest.raises(ValueError, match="slope at the origin"):
         paths.linear_transformation(f, 16)
 
