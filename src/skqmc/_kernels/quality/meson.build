@@ -1,1 +1,4 @@
-kernels += {}
+kernels += {
+  'quality/splits': files('cell_counts.c'),
+  'quality/pairs': files('pair_sums.c'),
+}
