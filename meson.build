@@ -11,6 +11,8 @@ cc = meson.get_compiler('c')
 
 # A fused multiply-add rounds differently, and results must not depend on the CPU.
 add_project_arguments(cc.get_supported_arguments('-ffp-contract=off'), language: 'c')
+# Changes no value, and lets GCC vectorize loops that compare or round doubles.
+add_project_arguments(cc.get_supported_arguments('-fno-trapping-math'), language: 'c')
 
 install_subdir(
   'src/skqmc',

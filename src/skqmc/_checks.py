@@ -72,7 +72,7 @@ def check_real_array(name: str, value: ArrayLike) -> NDArray[np.float64]:
     try:
         if np.iscomplexobj(value):
             raise TypeError("it is complex")
-        array = np.require(value, np.float64, "CAE")
+        array = np.require(value, np.float64, ["C", "A", "E"])
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(
             f"{name} must be a rectangular array of real numbers: {error}"
