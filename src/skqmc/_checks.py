@@ -4,7 +4,7 @@ import math
 import numbers
 import operator
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,35 @@ def check_integer(
     if high is not None and value > high:
         raise ValueError(f"{name} must be at most {high}; got {value}.")
     return value
+
+
+def check_list(name: str, values: Any, length: int | None = None) -> list[Any]:
+    """Return the entries of a sequence or an array, of this `length` if given."""
+    if isinstance(values, np.ndarray) and values.ndim:
+        entries = values.tolist() if values.ndim == 1 else list(values)
+    elif isinstance(values, Sequence) and not isinstance(values, str | bytes):
+        entries = list(values)
+    else:
+        raise TypeError(f"{name} must be a list or an array; got {values!r}.")
+    if length is not None and len(entries) != length:
+        remedy = f" Pass {name}[:{length}]." if len(entries) > length else ""
+        raise ValueError(
+            f"{name} must have {length} entries; got {len(entries)}.{remedy}"
+        )
+    return entries
+
+
+def check_integers(
+    name: str,
+    values: Any,
+    length: int | None = None,
+    low: int | None = 0,
+    high: int | None = None,
+) -> tuple[int, ...]:
+    """Return `values` as Python ints in ``low..high``, of this `length` if given."""
+    label = f"each entry of {name}"
+    entries = check_list(name, values, length)
+    return tuple([check_integer(label, entry, low, high) for entry in entries])
 
 
 def check_real(name: str, value: Any, low: float | None = None) -> float:

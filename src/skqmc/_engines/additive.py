@@ -1,0 +1,49 @@
+"""What lattices and Kronecker sequences share: multiples of a vector modulo 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.points.sources import ModularSource, Source, WordSource
+from .base import Engine
+from .seeds import Words
+
+MAX_DENOMINATOR = 2**52
+
+
+class AdditiveEngine(Engine):
+    """Builds the two kinds of source, with the random shift as their origin."""
+
+    tent = False
+
+    def _shift(self) -> Words:
+        """Return the shift as a binary fraction of 53 bits."""
+        return (
+            self._keys(self.d) & np.uint64(2**64 - 2**11)
+            if self.scramble
+            else np.zeros(self.d, np.uint64)
+        )
+
+    def _word_source(self, columns: Words) -> Source:
+        """Add ``columns[k] / 2^64`` for each set bit k of the index."""
+        origin, positive = self._shift(), bool(self.scramble)
+        return WordSource(
+            columns, origin, positive=positive, additive=True, tent=self.tent
+        )
+
+    def _rational_source(
+        self, numerators: ArrayLike, denominators: ArrayLike, radices: Sequence[int]
+    ) -> Source:
+        """Add ``numerators[k] / denominators`` times digit k of the index, exactly."""
+        # Scaled to between 2^52 and 2^53, so that the shift has full precision.
+        fractions, exponents = np.frexp(np.asarray(denominators, np.float64))
+        scaled = np.ldexp(np.broadcast_to(fractions, self.d), 53)
+        return ModularSource(
+            np.array(radices, np.uint64),
+            np.ldexp(np.asarray(numerators, np.float64), 53 - exponents),
+            np.floor(np.ldexp(self._shift(), -64) * scaled),
+            scaled,
+            positive=bool(self.scramble),
+            tent=self.tent,
+        )

@@ -1,0 +1,135 @@
+"""Korobov's lattices, and Fibonacci's among them."""
+
+from itertools import accumulate
+from typing import Any
+
+from .._checks import check_integer
+from .._search import korobov_search
+from .._search.defaults import KOROBOV_MULTIPLIER
+from .additive import MAX_DENOMINATOR
+from .lattice import LatticeEngine
+
+
+class KorobovLattice(LatticeEngine):
+    """Korobov's lattice rule, with z = (1, a, a^2, ...) modulo n.
+
+    One number describes it, and coordinates the same distance apart look alike. That
+    leaves little freedom: at small n in high dimension the powers of a come round
+    again or nearly so, and the error on interactions can exceed that of random points.
+    `Lattice` chooses each component freely, and is usually better.
+
+    Parameters
+    ----------
+    d : int
+        The dimension, at most 10,000.
+    n : int, optional
+        The number of points, at most 2^52. None gives an extensible lattice of 2^32
+        points in radical-inverse order.
+    a : int, optional
+        The multiplier, coprime to n. By default it comes from `korobov_search`, or
+        without `n` is this package's own.
+    $tent
+    $scramble
+    $seeding
+
+    Attributes
+    ----------
+    n : int or None
+        The number of points, as it was given.
+    a : int
+        The multiplier.
+    z : ndarray of int64
+        The generating vector.
+
+    Examples
+    --------
+    >>> import skqmc
+    >>> skqmc.KorobovLattice(4, n=101, a=12).z
+    array([ 1, 12, 43, 11])
+    """
+
+    def __init__(
+        self,
+        d: int,
+        *,
+        n: int | None = None,
+        a: int | None = None,
+        tent: bool = False,
+        scramble: bool | str = True,
+        optimization: str | None = None,
+        rng: Any = None,
+        seed: Any = None,
+    ) -> None:
+        d = self._check_dimension(d)
+        self._set_size(n if n is None else check_integer("n", n, 1), None, tent)
+        self._check_scramble(scramble)
+        if a is None:
+            a = KOROBOV_MULTIPLIER if n is None else korobov_search(d, self.n).a
+        self.a = check_integer("a", a, None)
+        self._check_coprime("a", self.a)
+        modulus = self.max_points
+        powers = accumulate(
+            [self.a] * d, lambda z, a: z * a % modulus, initial=1 % modulus
+        )
+        self._set_vector(list(powers)[:d])
+        options = {"n": self.n, "a": self.a, "tent": self.tent}
+        super().__init__(d, options, scramble, optimization, rng, seed)
+
+
+class FibonacciLattice(LatticeEngine):
+    """The Fibonacci lattice in two dimensions: n = F_k and z = (1, F_(k-1)).
+
+    It is the classical best lattice in the plane, and needs no search. It has no form
+    in higher dimension, and n is fixed: draw it whole.
+
+    Parameters
+    ----------
+    d : int, optional
+        The dimension, at most 2.
+    n : int
+        The number of points: a Fibonacci number, at most 2^52.
+    $tent
+    $scramble
+    $seeding
+
+    Attributes
+    ----------
+    n : int
+        The number of points.
+    z : ndarray of int64
+        The generating vector.
+
+    Examples
+    --------
+    >>> import skqmc
+    >>> skqmc.FibonacciLattice(n=89).z
+    array([ 1, 55])
+    """
+
+    max_d = 2
+
+    def __init__(
+        self,
+        d: int = 2,
+        *,
+        n: int,
+        tent: bool = False,
+        scramble: bool | str = True,
+        optimization: str | None = None,
+        rng: Any = None,
+        seed: Any = None,
+    ) -> None:
+        d = self._check_dimension(d)
+        n = check_integer("n", n, 1, MAX_DENOMINATOR)
+        below, above = 1, 1
+        while above < n:
+            below, above = above, below + above
+        if above != n:
+            raise ValueError(
+                f"n must be a Fibonacci number; got {n}. The nearest are {below} and "
+                f"{above}."
+            )
+        self._set_size(n, None, tent)
+        self._set_vector([1 % n, below % n][:d])
+        options = {"n": n, "tent": self.tent}
+        super().__init__(d, options, scramble, optimization, rng, seed)

@@ -1,0 +1,133 @@
+"""Kronecker sequences: the multiples of a vector, modulo 1."""
+
+import math
+import numbers
+from decimal import Context, Decimal, localcontext
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._algebra.primes import first_primes
+from .._checks import check_choice, check_list
+from .._kernels.points.sources import Source
+from .additive import MAX_DENOMINATOR, AdditiveEngine
+from .seeds import Words
+
+# Each alpha is held to 128 bits: 64 for the result, and 64 that the index shifts up.
+_BITS = 128
+
+
+class Kronecker(AdditiveEngine):
+    """The Kronecker sequence frac(i * alpha), accurate at every index.
+
+    Any n will do, and it converges fast on smooth periodic integrands. It has no net
+    structure: in high dimension some pairs of coordinates nearly coincide for thousands
+    of points, and the error on interactions can be several times that of random
+    points. "golden" suits only a small d, since neighbouring alphas draw together as d
+    grows.
+
+    Parameters
+    ----------
+    d : int
+        The dimension, at most 100,000.
+    alpha : {"sqrt", "golden"} or sequence of float, Fraction or Decimal, optional
+        "sqrt" takes the square roots of the first d primes, which is also known as the
+        SQRT, Tore or Haselgrove sequence. "golden" takes g^-j for j = 1..d, where
+        g^(d+1) = g + 1. Numbers are taken exactly as they are.
+    $scramble
+    $seeding
+
+    Notes
+    -----
+    Errors are modulo 1: a value less than 4e-18 below 1 can come out next to 0. That
+    cannot happen with fractions whose denominators are below 2^57.
+
+    Examples
+    --------
+    >>> import skqmc
+    >>> skqmc.Kronecker(2, scramble=False).points(10**12, 10**12 + 1)
+    array([[0.0950488 , 0.87729353]])
+    """
+
+    max_points = 2**64
+
+    def __init__(
+        self,
+        d: int,
+        *,
+        alpha: Any = "sqrt",
+        scramble: bool | str = True,
+        optimization: str | None = None,
+        rng: Any = None,
+        seed: Any = None,
+    ) -> None:
+        d = self._check_dimension(d)
+        if isinstance(alpha, str):
+            check_choice("alpha", alpha, ("sqrt", "golden"))
+        else:
+            entries = [alpha] if isinstance(alpha, numbers.Number) else alpha
+            alpha = tuple(map(_exactly, check_list("alpha", entries, d)))
+        super().__init__(d, {"alpha": alpha}, scramble, optimization, rng, seed)
+
+    def _build_source(self) -> Source:
+        alpha = self._options["alpha"]
+        if isinstance(alpha, str):
+            return self._word_source(_named_columns(alpha, self.d))
+        denominators = [a.denominator for a in alpha]
+        if all(q <= MAX_DENOMINATOR for q in denominators):
+            numerators = [[a.numerator % a.denominator for a in alpha]]
+            return self._rational_source(numerators, denominators, [1])
+        return self._word_source(_columns([math.ceil(a * 2**_BITS) for a in alpha]))
+
+
+def _exactly(value: Any) -> Fraction:
+    if not isinstance(value, numbers.Real | Decimal):
+        raise TypeError(
+            f"alpha must hold floats, Fractions or Decimals; got {value!r}."
+        )
+    number: Any = value
+    if isinstance(number, Decimal) and abs(number.adjusted()) > 4000:
+        raise ValueError(
+            f"alpha must be between 1e-4000 and 1e4000 in size; got {value}."
+        )
+    try:
+        exact = isinstance(number, numbers.Rational)
+        fraction = Fraction(number) if exact else Fraction(*number.as_integer_ratio())
+    except (ValueError, OverflowError):
+        raise ValueError(f"alpha must be finite; got {value}.") from None
+    if fraction.denominator == 1:
+        raise ValueError(
+            f"alpha must hold no integer, which gives a constant coordinate; "
+            f"got {value}."
+        )
+    return fraction
+
+
+def _columns(scaled: list[int]) -> Words:
+    """Return frac(2^k alpha) for k below 64, from alpha * 2^128.
+
+    They are rounded up, so that a sum that should be whole is never just below it.
+    """
+    high = np.array([(a >> 64) % 2**64 for a in scaled], np.uint64)
+    low = np.array([a % 2**64 for a in scaled], np.uint64)
+    k = np.arange(64, dtype=np.uint64)[:, None]
+    return (high << k | low >> 1 >> (63 - k)) + (low << k != 0)
+
+
+@lru_cache(maxsize=4)
+def _named_columns(name: str, d: int) -> Words:
+    if name == "sqrt":
+        return _columns([math.isqrt(p << 2 * _BITS) for p in first_primes(d).tolist()])
+    return _columns(_golden_powers(d))
+
+
+def _golden_powers(d: int) -> list[int]:
+    """Return 2^128 g^-j for j = 1..d, where g^(d+1) = g + 1."""
+    with localcontext(Context(prec=60)):
+        # Newton's method falls to the root from 3^(1/(d+1)), which is above it.
+        g = Decimal(3) ** (Decimal(1) / (d + 1))
+        for _ in range(12 if d else 0):
+            g -= (g ** (d + 1) - g - 1) / ((d + 1) * g**d - 1)
+        return [int(2**_BITS / g**j) for j in range(1, d + 1)]

@@ -1,0 +1,218 @@
+"""Lattice rules of any rank, fixed or extensible."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._algebra.primes import factorize
+from .._checks import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_integers,
+    check_list,
+)
+from .._kernels.points.sources import Source
+from .._search import cbc
+from .._search.defaults import EXTENSIBLE_MAX_D, extensible_vector
+from .additive import MAX_DENOMINATOR, AdditiveEngine
+from .base import Base2Draws, warn_caller
+
+EXTENSIBLE_POINTS = 2**32
+
+
+class SharedFactorError(ValueError):
+    """A component of a generating vector shares a factor with the modulus."""
+
+
+class LatticeEngine(AdditiveEngine, Base2Draws):
+    """Writes the points of the lattice that `_set_size` and `_set_vector` describe."""
+
+    max_d = EXTENSIBLE_MAX_D
+    n: Any
+    _moduli: tuple[int, ...]
+
+    def _set_size(self, n: Any, order: Any, tent: Any) -> None:
+        self.tent = check_flag("tent", tent)
+        if n is None:
+            self.n, self._moduli = None, (EXTENSIBLE_POINTS,)
+        elif isinstance(n, tuple | list) or np.ndim(n) == 1:
+            self.n = self._moduli = check_integers("n", n, None, 1, 2**32)
+        else:
+            self.n = check_integer("n", n, 1, MAX_DENOMINATOR)
+            self._moduli = (self.n,)
+        self.max_points = math.prod(self._moduli)
+        if not self._moduli or self.max_points > MAX_DENOMINATOR:
+            raise ValueError(
+                f"n must have one or more entries, with a product of at most 2^52; "
+                f"got {n}."
+            )
+        if order is None:
+            order = "radical-inverse" if n is None else "natural"
+        self.order = check_choice("order", order, ("natural", "radical-inverse"))
+        self._finite = order == "natural"
+        self._wants_power_of_two = not self._finite
+        if self._finite and n is None:
+            raise ValueError("order='natural' needs the number of points; pass n.")
+        if not self._finite and not self._is_binary():
+            raise ValueError(
+                f"order='radical-inverse' needs n to be one power of two; got n={n}. "
+                f"Use order='natural'."
+            )
+
+    def _is_binary(self) -> bool:
+        return len(self._moduli) == 1 and self.max_points.bit_count() == 1
+
+    def _set_vector(self, z: Any) -> None:
+        self.z: NDArray[np.int64] = np.array(z, np.int64)
+        self.z.flags.writeable = False
+
+    def _check_coprime(self, name: str, value: int, remedy: str = "") -> None:
+        factor = math.gcd(value, self.max_points)
+        if factor > 1:
+            modulus = f"n={self.n}" if self.n else "the extensible lattice's 2^m points"
+            raise SharedFactorError(
+                f"{name} = {value} shares the factor {factor} with {modulus}, so a "
+                f"coordinate would repeat values. Choose one that is coprime{remedy}."
+            )
+
+    def _build_source(self) -> Source:
+        vectors = self.z.reshape(len(self._moduli), self.d)
+        if not self._is_binary():
+            common = math.lcm(*self._moduli)
+            numerators = vectors * [[common // n] for n in self._moduli]
+            return self._rational_source(numerators, common, self._moduli)
+        # Bit k of the index is worth 2^k z / n, or z / 2^(k+1) once it is mirrored.
+        shifts = 63 - np.arange(self.max_points.bit_length() - 1, dtype=np.uint64)
+        if self.order == "natural":
+            shifts = shifts[::-1]
+        return self._word_source(vectors.astype(np.uint64) << shifts[:, None])
+
+
+class Lattice(LatticeEngine):
+    """A lattice rule: frac(i * z / n), extensible in n by default.
+
+    Lattices are at their best on smooth periodic integrands, or on smooth ones with
+    ``tent=True``. Draw a power of two from an extensible one, and all of a fixed one.
+
+    Parameters
+    ----------
+    d : int
+        The dimension, at most 10,000.
+    n : int or tuple of int, optional
+        The number of points, at most 2^52. None gives the extensible lattice
+        frac(radical_inverse_2(i) * z), with 2^32 points. A tuple gives the rule of rank
+        r with the points frac(sum of i_k z_k / n_k), where i_1 runs fastest.
+    z : array_like of int, shape (d,) or (r, d), optional
+        The generating vector. By default it comes from `cbc`, or without `n` is this
+        package's own, which is tuned for 2^10 to 2^20 points.
+    order : {"natural", "radical-inverse"}, optional
+        With n a power of two, "radical-inverse" makes the first 2^m points a lattice
+        for every m. By default, "natural" if `n` is given.
+    $tent
+    $strict
+    $scramble
+    $seeding
+
+    Attributes
+    ----------
+    n : int, tuple of int or None
+        The number of points, as it was given.
+    z : ndarray of int64
+        The generating vector, modulo n.
+
+    Examples
+    --------
+    >>> import skqmc
+    >>> skqmc.Lattice(2, n=5, z=[1, 2], scramble=False).random(5)
+    array([[0. , 0. ],
+           [0.2, 0.4],
+           [0.4, 0.8],
+           [0.6, 0.2],
+           [0.8, 0.6]])
+    """
+
+    def __init__(
+        self,
+        d: int,
+        *,
+        n: int | tuple[int, ...] | None = None,
+        z: Any = None,
+        order: str | None = None,
+        tent: bool = False,
+        strict: bool = True,
+        scramble: bool | str = True,
+        optimization: str | None = None,
+        rng: Any = None,
+        seed: Any = None,
+    ) -> None:
+        d = self._check_dimension(d)
+        self._set_size(n, order, tent)
+        strict = check_flag("strict", strict)
+        self._check_scramble(scramble)
+        if isinstance(self.n, tuple):
+            self._set_vector(_check_rank_r(z, self.n, d))
+        elif z is not None:
+            components = check_integers("z", z, d, None)
+            for j, component in enumerate(components if strict else ()):
+                self._check_coprime(f"z[{j}]", component, ", or pass strict=False")
+            self._set_vector([component % self.max_points for component in components])
+        else:
+            self._set_vector(extensible_vector(d) if n is None else cbc(d, self.n).z)
+        options = {
+            "n": self.n,
+            "z": None if n is None and z is None else self.z,
+            "order": self.order,
+            "tent": self.tent,
+            "strict": strict,
+        }
+        super().__init__(d, options, scramble, optimization, rng, seed)
+
+    @classmethod
+    def _from_file(cls, d: int, **options: Any) -> Self:
+        """Build the lattice; a shared factor gets a warning in place of an error."""
+        try:
+            return cls(d, **options)
+        except SharedFactorError as error:
+            if "strict" in options:
+                raise
+            warn_caller(str(error).partition(" Choose")[0], UserWarning)
+        return cls(d, **options, strict=False)
+
+
+def _check_rank_r(z: Any, moduli: tuple[int, ...], d: int) -> list[list[int]]:
+    if z is None:
+        raise ValueError(
+            f"n={moduli} needs z, of shape ({len(moduli)}, {d}); got None."
+        )
+    vectors = [
+        [component % n for component in check_integers(f"z[{k}]", row, d, None)]
+        for k, (row, n) in enumerate(
+            zip(check_list("z", z, len(moduli)), moduli, strict=True)
+        )
+    ]
+    # Points repeat exactly when some point of prime order p does, and those are the
+    # combinations of z_k / p for the n_k that p divides.
+    for p in {p for n in moduli for p in factorize(n)}:
+        rows = [row for row, n in zip(vectors, moduli, strict=True) if n % p == 0]
+        if d and not _independent(rows, p):
+            raise ValueError(
+                f"z must give {math.prod(moduli)} distinct points with n={moduli}; its "
+                f"rows for the n divisible by {p} are linearly dependent modulo {p}."
+            )
+    return vectors
+
+
+def _independent(rows: list[list[int]], p: int) -> bool:
+    while rows:
+        first, *rows = rows
+        j = next((j for j, entry in enumerate(first) if entry % p), None)
+        if j is None:
+            return False
+        rows = [
+            [(a * first[j] - b * row[j]) % p for a, b in zip(row, first, strict=True)]
+            for row in rows
+        ]
+    return True

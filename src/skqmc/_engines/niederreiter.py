@@ -1,0 +1,147 @@
+"""Niederreiter's sequence in any prime-power base."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._algebra.fields import Digits, FiniteField, finite_field
+from .._algebra.polynomials import irreducible_polynomials, multiply
+from .._checks import check_choice
+from .._kernels.points.sources import hash_words
+from .digital import DigitalEngine
+from .matrices import BitMatrices, Matrices, digits_below, from_digits, full_rows
+from .seeds import Words, coordinate_keys
+
+
+class Niederreiter(DigitalEngine):
+    """Niederreiter's (t, d)-sequence in any prime-power base.
+
+    Coordinate j comes from the j-th monic irreducible polynomial over GF(base), and t
+    is the sum of their degrees less d. For a base of at least d, t is 0. In base 2 the
+    bound on t beats Sobol's, but `Sobol` has tuned initial values and often does
+    better in practice.
+
+    Parameters
+    ----------
+    d : int
+        The dimension, at most 21,201.
+    base : int, optional
+        A prime up to 32,749, or a power of a prime up to 1,024.
+    initial : {"bratley-fox", "hashed"}, optional
+        "bratley-fox" gives the points of GSL, Boost and ACM algorithm 738. Its
+        coordinates share their leading digits, which hurts in high dimension even
+        under a scramble. "hashed" puts fixed pseudo-random initial values in Sobol's
+        recurrence. By default, the first if `scramble` is False, else the second.
+    $order
+    $interlace
+    $scramble
+    $seeding
+
+    Examples
+    --------
+    >>> import skqmc
+    >>> skqmc.Niederreiter(4, scramble=False).random(2)
+    array([[0.   , 0.   , 0.   , 0.   ],
+           [0.5  , 0.5  , 0.75 , 0.875]])
+    >>> skqmc.Niederreiter(9, base=9).t
+    0
+    """
+
+    max_d = 21_201
+    _endless_columns = True
+
+    def __init__(
+        self,
+        d: int,
+        *,
+        base: int = 2,
+        initial: str | None = None,
+        order: str = "natural",
+        interlace: int = 1,
+        scramble: bool | str = True,
+        optimization: str | None = None,
+        rng: Any = None,
+        seed: Any = None,
+    ) -> None:
+        d = self._set_layout(d, order, interlace)
+        self._set_base(base)
+        if initial is not None:
+            check_choice("initial", initial, ("bratley-fox", "hashed"))
+        scrambled = self._check_scramble(scramble)
+        self.initial = initial or ("hashed" if scrambled else "bratley-fox")
+        batches = irreducible_polynomials(self.base, self._components)
+        self.t = sum(excess * len(batch) for excess, batch in enumerate(batches))
+        options = {"base": self.base, "initial": initial, **self._layout()}
+        super().__init__(d, options, scramble, optimization, rng, seed)
+
+    def _component_matrices(self, columns: int) -> Matrices:
+        return _matrices(self.base, self._components, columns, self.initial)
+
+
+@lru_cache(maxsize=4)
+def _matrices(base: int, count: int, columns: int, initial: str) -> Matrices:
+    field = finite_field(base)
+    batches = irreducible_polynomials(base, count)
+    keys = coordinate_keys(0, count)
+    if base == 2 and initial == "hashed":
+        return _hashed_bits(batches, keys, columns)
+    digits = np.zeros((count, full_rows(base), columns), field.dtype)
+    first = 0
+    for batch in batches:
+        part = slice(first, first + len(batch))
+        if initial == "hashed":
+            _fill_hashed(field, batch, keys[part], digits[part])
+        else:
+            _fill_bratley_fox(field, batch, digits[part])
+        first = part.stop
+    return from_digits(digits, base)
+
+
+def _hashed_bits(batches: tuple[Digits, ...], keys: Words, columns: int) -> Matrices:
+    integers = [batch @ 2 ** np.arange(batch.shape[1]) for batch in batches]
+    polynomials = np.concatenate([[], *integers]).astype(np.uint64)
+    unused_bits = 63 - np.arange(len(batches), dtype=np.uint64)[:, None]
+    initial = hash_words(keys, len(batches)) >> unused_bits | np.uint64(1)
+    return BitMatrices.from_recurrence(polynomials, initial, columns)
+
+
+def _fill_hashed(field: FiniteField, batch: Digits, keys: Words, out: Digits) -> None:
+    """Start from a triangular block that is invertible, and use Sobol's recurrence."""
+    degree = batch.shape[1] - 1
+    words = hash_words(keys, degree**2).T.reshape(-1, degree, degree)
+    block = np.triu(digits_below(words, field.order), 1)
+    block += np.eye(degree, dtype=np.int16) * (1 + digits_below(words, field.order - 1))
+    out[:, :degree, :degree] = block[..., : out.shape[2]]
+    feedback = field.negate(batch[:, :degree, None])
+    for column in range(degree, out.shape[2]):
+        earlier = out[:, :, column - degree : column]
+        new = field.matmul(earlier, feedback)[..., 0]
+        new[:, degree:] = field.add(new[:, degree:], earlier[:, :-degree, 0])
+        out[:, :, column] = new
+
+
+def _fill_bratley_fox(field: FiniteField, batch: Digits, out: Digits) -> None:
+    """Row Qe + u is v_u, v_(u+1), ..., where v recurs by the polynomial p^(Q+1)."""
+    degree = batch.shape[1] - 1
+    count, rows, columns = out.shape
+    blocks, length = -(-rows // degree), columns + degree
+    reach = blocks * degree
+    # The feedback of each power, and the terms, both behind zeros so that they align.
+    feedback = np.zeros((count, blocks, reach), field.dtype)
+    terms = np.zeros((count, blocks, reach + max(length, reach)), field.dtype)
+    power = batch
+    for block in range(blocks):
+        order = (block + 1) * degree
+        feedback[:, block, -order:] = field.negate(power[:, :order])
+        terms[:, block, reach + order - degree : reach + order] = 1
+        power = multiply(field, power, batch)
+    for r in range(degree, length):
+        ready = min(r // degree, blocks)
+        span = ready * degree
+        window = terms[:, :ready, reach + r - span : reach + r]
+        products = field.multiply(window, feedback[:, :ready, -span:])
+        terms[:, :ready, reach + r] = field.sum(products, axis=-1)
+    for row in range(rows):
+        block, offset = divmod(row, degree)
+        out[:, row] = terms[:, block, reach + offset : reach + offset + columns]

@@ -1,0 +1,59 @@
+"""From a NumPy generator to keys, and to plain data for pickles."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.points.sources import hash_words
+
+Rng = np.random.Generator | np.random.RandomState
+Words = NDArray[np.uint64]
+
+_BIT_GENERATORS = {
+    name: getattr(np.random, name)
+    for name in ("MT19937", "PCG64", "PCG64DXSM", "Philox", "SFC64")
+}
+
+
+def _bit_generator(rng: Rng) -> Any:
+    if isinstance(rng, np.random.Generator):
+        return rng.bit_generator
+    # A RandomState has no public name for it.
+    return rng._bit_generator
+
+
+def draw_key(rng: Rng, *, advance: bool) -> int:
+    """Return 64 bits from the raw stream, which NumPy keeps stable."""
+    source = _bit_generator(rng)
+    state = None if advance else source.state
+    # MT19937's raw words have only 32 bits.
+    first, second = source.random_raw(2).tolist()
+    if state is not None:
+        source.state = state
+    return (first ^ second << 32) % 2**64
+
+
+def coordinate_keys(key: int, count: int) -> Words:
+    """Return one key for each coordinate. The first ones do not depend on `count`."""
+    return hash_words(np.array([key], np.uint64), count).reshape(count)
+
+
+def snapshot(rng: Rng) -> dict[str, Any]:
+    """Describe `rng` without NumPy's own pickles, which name its private modules."""
+    source = _bit_generator(rng)
+    kind = type(source)
+    return {
+        "kind": kind.__name__ if kind in _BIT_GENERATORS.values() else kind,
+        "state": source.state,
+        "seed_sequence": getattr(source.seed_seq, "state", None),
+        "legacy": isinstance(rng, np.random.RandomState),
+    }
+
+
+def revive(saved: dict[str, Any]) -> Rng:
+    """Return a new generator in the state of a `snapshot`."""
+    kind = _BIT_GENERATORS.get(saved["kind"], saved["kind"])
+    source = kind(np.random.SeedSequence(**(saved["seed_sequence"] or {"entropy": 0})))
+    source.state = saved["state"]
+    return (np.random.RandomState if saved["legacy"] else np.random.Generator)(source)

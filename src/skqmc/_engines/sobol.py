@@ -1,0 +1,174 @@
+"""Sobol's sequence."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .._algebra.polynomials import is_irreducible_binary
+from .._checks import check_integer, check_integers, check_list
+from .._kernels.points.sources import Source
+from .._scipy import joe_kuo_numbers
+from .digital import DigitalEngine
+from .matrices import BitMatrices
+
+DirectionNumbers = tuple[tuple[int, tuple[int, ...]], ...]
+
+
+class Sobol(DigitalEngine):
+    """Sobol's sequence in base 2, with the same points as `scipy.stats.qmc.Sobol`.
+
+    The best first choice for most integrands. Draw a power of two.
+
+    Parameters
+    ----------
+    d : int
+        The dimension, at most 21,201.
+    bits : int, optional
+        There are 2^bits points; at most 64. By default 30, as in SciPy, when
+        `scramble` is True or False, and 64 when it is a name.
+    order : {"gray", "natural"}, optional
+        Gray order is SciPy's. The other has the same points in each block of 2^m.
+    direction_numbers : sequence of (int, sequence of int), optional
+        For each component after the first, an irreducible polynomial as an integer
+        (x^3 + x + 1 is 11) and as many initial m as its degree. By default, Joe and
+        Kuo's numbers, from SciPy.
+    $interlace
+    scramble : bool or str, optional
+        True, the default, is SciPy's scramble bit for bit: its points are multiples
+        of 2^-bits, and can be 0. The names "shift", "digital-shift", "lms",
+        "permutation" and "owen" use a double's full precision.
+    $seeding
+
+    Examples
+    --------
+    >>> import skqmc
+    >>> from scipy.stats import qmc
+    >>> ours, theirs = skqmc.Sobol(5, rng=7), qmc.Sobol(5, rng=7)
+    >>> bool((ours.random(64) == theirs.random(64)).all())
+    True
+    """
+
+    max_d = MAXDIM = 21_201
+    _default_scramble = "scipy"
+    _wants_power_of_two = True
+    _endless_columns = True
+
+    def __init__(
+        self,
+        d: int,
+        *,
+        bits: int | None = None,
+        order: str = "gray",
+        direction_numbers: Any = None,
+        interlace: int = 1,
+        scramble: bool | str = True,
+        optimization: str | None = None,
+        rng: Any = None,
+        seed: Any = None,
+    ) -> None:
+        d = self._set_layout(d, order, interlace)
+        self._set_base(2)
+        if bits is not None:
+            bits = check_integer("bits", bits, 1, 64)
+        self.bits = bits or (64 if isinstance(scramble, str) else 30)
+        self._set_columns(self.bits)
+        self.maxn = self.max_points
+
+        later = max(self._components - 1, 0)
+        if direction_numbers is None:
+            polynomials, initial = (table[:later] for table in joe_kuo_numbers())
+        else:
+            direction_numbers = _check_direction_numbers(direction_numbers, later)
+            polynomials, initial = _as_arrays(direction_numbers)
+        # The first coordinate follows the same recurrence, with the polynomial x.
+        self._polynomials = np.full(self._components, 2, np.uint64)
+        self._polynomials[1:] = polynomials
+        self._initial = np.ones((initial.shape[1], self._components), np.uint64)
+        self._initial[:, 1:] = initial.T
+        self.t = sum(p.bit_length() - 2 for p in polynomials.tolist())
+
+        options = {"bits": bits, "direction_numbers": direction_numbers}
+        super().__init__(d, options | self._layout(), scramble, optimization, rng, seed)
+
+    def _component_matrices(self, columns: int) -> BitMatrices:
+        full = BitMatrices.from_recurrence(self._polynomials, self._initial, columns)
+        return full.cut(min(max(self.bits, columns), 64))
+
+    def _build_source(self) -> Source:
+        if self._randomization == "scipy":
+            self._draw_scipy_scramble()
+            if self.bits * self.interlace < 53:
+                self._grid = 2.0 ** -(self.bits * self.interlace)
+        return super()._build_source()
+
+    def _draw_scipy_scramble(self) -> None:
+        """Take the same numbers from the generator as SciPy, and use them alike."""
+        count, bits = self._components, self.bits
+        draw = getattr(self.rng, "integers", None) or self.rng.randint
+        shift = draw(2, size=(count, bits, 1), dtype=np.uint32)
+        self._scipy_shift = BitMatrices.from_digits(shift[:, ::-1])
+        below, diagonal = (
+            np.tri(bits, k=-1, dtype=np.uint8),
+            np.eye(bits, dtype=np.uint8),
+        )
+        left = np.empty((count, bits, bits), np.uint8)
+        # A few coordinates at a time, to bound the memory.
+        for batch in np.array_split(left, count // 64 + 1):
+            batch[:] = draw(2, size=batch.shape, dtype=np.uint32)
+        self._scipy_left = BitMatrices.from_digits(left & below | diagonal)
+
+    def _linear_part(self, columns: int) -> tuple[Any, Any]:
+        if self._randomization != "scipy":
+            return super()._linear_part(columns)
+        matrices = self._component_matrices(columns)
+        return matrices.left_multiplied(self._scipy_left), self._scipy_shift
+
+    def _linear_source(self, matrices: Any, origin: Any) -> Source:
+        if self._randomization == "scipy" and self.interlace == 1:
+            # SciPy rounds the bits that a double cannot hold, and allows 0.
+            return matrices.source(origin, rows=64, positive=False)
+        return super()._linear_source(matrices, origin)
+
+    def _capacity_remedy(self) -> str:
+        if self.bits < 64:
+            return f"Build it with more than bits={self.bits}, up to 64."
+        return super()._capacity_remedy()
+
+
+@cache
+def _joe_kuo_polynomials() -> frozenset[int]:
+    return frozenset(joe_kuo_numbers()[0].tolist())
+
+
+def _check_direction_numbers(value: Any, count: int) -> DirectionNumbers:
+    checked: dict[int, tuple[int, ...]] = {}
+    for k, entry in enumerate(check_list("direction_numbers", value, count)):
+        name = f"direction_numbers[{k}]"
+        polynomial, initial = check_list(name, entry, 2)
+        polynomial = check_integer(
+            f"the polynomial of {name}", polynomial, 3, 2**63 - 1
+        )
+        known = polynomial in _joe_kuo_polynomials()
+        if polynomial in checked or not (known or is_irreducible_binary(polynomial)):
+            raise ValueError(
+                f"The polynomial of {name} must be irreducible and unlike the others, "
+                f"with its leading and constant terms (x^3 + x + 1 is 11); got "
+                f"{polynomial}."
+            )
+        degree = polynomial.bit_length() - 1
+        initial = check_integers(f"{name}[1]", initial, degree, 1)
+        if any(m % 2 == 0 or m >> i for i, m in enumerate(initial, start=1)):
+            raise ValueError(
+                f"Each initial m_i of {name} must be odd and below 2^i; got {initial}."
+            )
+        checked[polynomial] = initial
+    return tuple(checked.items())
+
+
+def _as_arrays(numbers: DirectionNumbers) -> tuple[Any, Any]:
+    longest = max((len(initial) for _, initial in numbers), default=1)
+    table = np.zeros((len(numbers), longest), np.uint64)
+    for row, (_, initial) in zip(table, numbers, strict=True):
+        row[: len(initial)] = initial
+    return np.array([polynomial for polynomial, _ in numbers], np.uint64), table

@@ -1,0 +1,97 @@
+/* What a radical inverse does to the digits at one position, many digits at a time. */
+#include "keyed.h"
+#include "radical.h"
+
+/* Block tables are copied in whole chunks, so they and the columns are padded. */
+enum { TILE_ROWS = 256, CHUNK = 16 };
+
+/* Kocis and Whiten's RR2. In bit-reversed order the even values come first, so the
+ * bits of the a-th value below the base can be read off from the lowest up. */
+INLINE void reverse_radix(uint32_t *RESTRICT digits, size_t count, uint32_t base)
+{
+    uint32_t place[TILE_ROWS], size[TILE_ROWS];
+    for (size_t t = 0; t < count; t++) {
+        place[t] = digits[t];
+        size[t] = base;
+        digits[t] = 0;
+    }
+    for (uint32_t bit = 1; bit < base; bit *= 2)
+        for (size_t t = 0; t < count; t++) {
+            const uint32_t evens = (size[t] + 1) / 2, odd = place[t] >= evens;
+            digits[t] |= odd ? bit : 0;
+            place[t] -= odd ? evens : 0;
+            size[t] = odd ? size[t] - evens : evens;
+        }
+}
+
+/* Faure's 1992 permutation. Its recursion halves the base: go down it noting in which
+ * half, or whether in the middle, the digit lies, then build the value on the way up. */
+INLINE void faure_1992(uint32_t *RESTRICT digits, size_t count, uint32_t base)
+{
+    uint32_t upper[TILE_ROWS], middle[TILE_ROWS];
+    const int levels = floor_log2(base);
+    for (size_t t = 0; t < count; t++)
+        upper[t] = middle[t] = 0;
+    for (int level = 0; level < levels; level++) {
+        const uint32_t half = base >> level >> 1, odd = base >> level & 1;
+        for (size_t t = 0; t < count; t++) {
+            const uint32_t a = digits[t];
+            middle[t] |= (odd & (a == half)) << level;
+            upper[t] |= (uint32_t)(a >= half + odd) << level;
+            digits[t] = a >= half + odd ? a - half - odd : a == half ? 0 : a;
+        }
+    }
+    for (int level = levels; level--;) {
+        const uint32_t half = base >> level >> 1, odd = base >> level & 1;
+        for (size_t t = 0; t < count; t++) {
+            const uint32_t value = 2 * digits[t] + (upper[t] >> level & 1);
+            digits[t] = middle[t] >> level & 1 ? half : value + (odd & (value >= half));
+        }
+    }
+}
+
+INLINE void apply_rule(const Coordinate *c, uint32_t *RESTRICT digits, size_t count)
+{
+    const uint32_t base = c->scale.base;
+    if (c->rule == RULE_TABLE)
+        for (size_t t = 0; t < count; t++)
+            digits[t] = c->rule_table[digits[t]];
+    else if (c->rule == RULE_REVERSE)
+        for (size_t t = 0; t < count; t++)
+            digits[t] = digits[t] ? base - digits[t] : 0;
+    else if (c->rule == RULE_FAURE)
+        faure_1992(digits, count, base);
+    else if (c->rule == RULE_REVERSE_RADIX)
+        reverse_radix(digits, count, base);
+}
+
+/* Adds to `sums` what these digits at `position` are worth. Overwrites the digits. */
+INLINE void add_position(const Coordinate *c, int position, uint32_t *RESTRICT digits,
+                         size_t count, double *RESTRICT sums)
+{
+    const uint32_t base = c->scale.base;
+    const Position at = c->positions[position];
+    apply_rule(c, digits, count);
+    if (c->tables) {
+        const uint16_t *table = c->tables + (size_t)position * base;
+        for (size_t t = 0; t < count; t++)
+            digits[t] = table[digits[t]];
+    } else if (c->scramble == SCRAMBLE_PERMUTATION) {
+        const int bits = floor_log2(base);
+        for (size_t t = 0; t < count; t++)
+            digits[t] = permute_large(digits[t], (uint32_t)at.key, (uint32_t)(at.key >> 32), base, bits);
+    }
+    if (position < c->scale.digits)
+        for (size_t t = 0; t < count; t++)
+            sums[t] += (int32_t)add_modulo(digits[t], at.shift, base) * at.weight;
+    else
+        for (size_t t = 0; t < count; t++)
+            sums[t] += (int32_t)((int32_t)add_modulo(digits[t], at.shift, base) * at.weight);
+}
+
+INLINE double digit_value(const Coordinate *c, int position, uint32_t digit)
+{
+    double value = 0;
+    add_position(c, position, &digit, 1, &value);
+    return value;
+}

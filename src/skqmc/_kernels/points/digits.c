@@ -1,0 +1,159 @@
+/* A wide row holds the digits of p^k consecutive points. Counting the index up adds
+ * 1 mod p to each digit that changes, so the next wide row is this one plus columns. */
+#include "digits.h"
+
+#include <stdlib.h>
+
+#include "lanes.h"
+
+enum { WIDE_ENOUGH = 128, WIDEST = 2048, MAX_INDEX_DIGITS = 64 };
+
+static void add_row(const DigitPlan *plan, uint32_t *row, const uint32_t *step, size_t size)
+{
+    const uint32_t prime = plan->prime;
+    if (prime < BYTE_PRIMES)
+        for (size_t e = 0; e < size; e += LANES)
+            add_digits(row + e, step + e, prime, 1);
+    else
+        for (size_t e = 0; e < size; e += LANES)
+            add_digits(row + e, step + e, prime, 0);
+}
+
+static const uint32_t *column(const DigitPlan *plan, int position)
+{
+    return plan->columns + position * plan->planes * plan->stride;
+}
+
+/* Sets `point` to the point whose index has these digits. `spare` holds two points. */
+static void seek(const DigitPlan *plan, const uint32_t *digits, uint32_t *point, uint32_t *spare)
+{
+    const size_t size = plan->planes * plan->stride;
+    uint32_t *sum = spare, *copy = spare + size, any = 0;
+    int used = 0;
+    for (int position = 0; position < plan->index_digits; position++)
+        if (digits[position]) {
+            any |= digits[position];
+            used = position + 1;
+        }
+    /* Horner's rule over the bits of the digits needs additions only. */
+    memset(sum, 0, size * sizeof *sum);
+    for (uint32_t bit = 1u << 15; bit; bit >>= 1) {
+        if (bit > any)
+            continue;
+        memcpy(copy, sum, size * sizeof *sum);
+        add_row(plan, sum, copy, size);
+        for (int position = 0; position < used; position++)
+            if (digits[position] & bit)
+                add_row(plan, sum, column(plan, position), size);
+    }
+    memcpy(point, plan->origin, size * sizeof *point);
+    add_row(plan, point, sum, size);
+}
+
+/* Copies one point into place `row` of a wide row. */
+static void place(const DigitPlan *plan, uint32_t *wide, size_t width, size_t row,
+                  const uint32_t *point)
+{
+    for (int k = 0; k < plan->planes; k++)
+        memcpy(wide + k * width + row * plan->d, point + k * plan->stride, plan->d * sizeof *wide);
+}
+
+/* Adds 1 at `position`, and returns the position after the last digit that changed. */
+INLINE int count_up(const DigitPlan *plan, uint32_t *digits, int position)
+{
+    while (position < plan->index_digits && ++digits[position++] == plan->prime)
+        digits[position - 1] = 0;
+    return position;
+}
+
+INLINE void write_and_step(const DigitPlan *plan, uint32_t *wide, const uint32_t *step,
+                           size_t width, double *out, int bytes)
+{
+    const uint32_t prime = plan->prime;
+    const size_t size = plan->planes * width;
+    const double divisor = plan->divisor, least = plan->floor;
+    for (size_t e = 0; e < width; e += LANES) {
+        const double *weight = plan->weights;
+        Sums sums = first_plane(wide + e, *weight, prime, bytes);
+        add_digits(wide + e, step + e, prime, bytes);
+        for (size_t k = e + width; k < size; k += width) {
+            sums = add_plane(sums, wide + k, *++weight, prime, bytes);
+            add_digits(wide + k, step + k, prime, bytes);
+        }
+        store_quotients(out + e, sums, divisor, least);
+    }
+}
+
+/* The columns, each repeated across a wide row when it is first needed. */
+typedef struct {
+    size_t rows, width;
+    uint64_t built;
+    uint32_t *data;
+} WideColumns;
+
+static const uint32_t *wide_column(const DigitPlan *plan, WideColumns *columns, int position)
+{
+    if (columns->rows == 1)
+        return column(plan, position);
+    const size_t size = plan->planes * columns->width;
+    uint32_t *wide = columns->data + position * size;
+    if (!(columns->built >> position & 1)) {
+        columns->built |= (uint64_t)1 << position;
+        memset(wide, 0, size * sizeof *wide);
+        place(plan, wide, columns->width, 0, column(plan, position));
+        for (int k = 0; k < plan->planes; k++)
+            replicate(wide + k * columns->width, plan->d * sizeof *wide, columns->rows);
+    }
+    return wide;
+}
+
+int KERNEL(fill_digits)(const DigitPlan *plan, uint64_t start, size_t count, double *out)
+{
+    const size_t d = plan->d, prime = plan->prime, narrow = plan->planes * plan->stride;
+    size_t rows = 1;
+    int low_digits = 0;
+    for (; rows * d < WIDE_ENOUGH && rows * prime * d <= WIDEST && 4 * rows * prime <= count;
+         rows *= prime)
+        low_digits++;
+    const size_t width = (rows * d + PLANE_PADDING - 1) / PLANE_PADDING * PLANE_PADDING;
+    const size_t size = plan->planes * width, stored = rows > 1 ? plan->index_digits * size : 0;
+
+    double *overhang = malloc(width * sizeof(double) + (3 * narrow + size + stored) * sizeof(uint32_t));
+    if (!overhang)
+        return -1;
+    uint32_t *point = (uint32_t *)(overhang + width), *wide = point + 3 * narrow;
+    WideColumns columns = {rows, width, 0, wide + size};
+
+    uint32_t digits[MAX_INDEX_DIGITS] = {0};
+    size_t skip = (size_t)(start % rows);
+    start /= rows;
+    for (int position = low_digits; start; start /= prime)
+        digits[position++] = (uint32_t)(start % prime);
+    seek(plan, digits, point, point + narrow);
+    memset(wide, 0, size * sizeof *wide);
+    place(plan, wide, width, 0, point);
+    for (size_t row = 1; row < rows; row++) {
+        for (int position = count_up(plan, digits, 0); position--;)
+            add_row(plan, point, column(plan, position), narrow);
+        place(plan, wide, width, row, point);
+    }
+
+    const uint32_t *step = wide_column(plan, &columns, low_digits);
+    for (; count; skip = 0) {
+        /* The padding spills into rows that are written next, if there are any. */
+        const size_t taken = fewer(rows - skip, count);
+        double *target = skip || count * d < width ? overhang : out;
+        if (prime < BYTE_PRIMES)
+            write_and_step(plan, wide, step, width, target, 1);
+        else
+            write_and_step(plan, wide, step, width, target, 0);
+        if (target == overhang)
+            memcpy(out, overhang + skip * d, taken * d * sizeof *out);
+        for (int position = count_up(plan, digits, low_digits); --position > low_digits;)
+            add_row(plan, wide, wide_column(plan, &columns, position), size);
+        count -= taken;
+        out += taken * d;
+    }
+    free(overhang);
+    return 0;
+}

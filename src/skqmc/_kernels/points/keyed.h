@@ -1,0 +1,90 @@
+/* Pseudo-random values as pure functions of a key. Changing any of them changes
+ * the points of every seed. */
+#ifndef SKQMC_KEYED_H
+#define SKQMC_KEYED_H
+
+#include "../isa.h"
+
+/* Permutations of at most this many digits are exactly uniform. Larger ones come
+ * from permute_large, and are never stored. */
+#define SMALL_BASE 256
+
+/* 2^32 over the golden ratio, and the two multipliers of MurmurHash3's finalizer. */
+#define GOLDEN_32 0x9e3779b1u
+#define MURMUR_1 0x85ebca6bu
+#define MURMUR_2 0xc2b2ae35u
+
+/* Output number `counter` of SplitMix64 (Steele, Lea and Flood) seeded with `key`. */
+INLINE uint64_t hash_word(uint64_t key, uint64_t counter)
+{
+    uint64_t x = key + (counter + 1) * 0x9e3779b97f4a7c15u;
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9u;
+    x = (x ^ x >> 27) * 0x94d049bb133111ebu;
+    return x ^ x >> 31;
+}
+
+/* Two rounds of mixing, one to one in x. Only the high bits are well mixed. */
+INLINE uint32_t mix_high(uint32_t x, uint32_t key0, uint32_t key1)
+{
+    x = (x ^ key0) * MURMUR_1;
+    return (x ^ x >> 16 ^ key1) * MURMUR_2;
+}
+
+/* A third round, after which every bit is. */
+INLINE uint32_t mix_all(uint32_t x, uint32_t key0, uint32_t key1)
+{
+    x = mix_high(x, key0, key1);
+    x = (x ^ x >> 15) * GOLDEN_32;
+    return x ^ x >> 16;
+}
+
+INLINE uint32_t add_modulo(uint32_t a, uint32_t b, uint32_t modulus)
+{
+    uint32_t sum = a + b, reduced = sum - modulus;
+    return reduced < sum ? reduced : sum;
+}
+
+INLINE int floor_log2(uint32_t x)
+{
+    int bits = 0;
+    while (x >>= 1)
+        bits++;
+    return bits;
+}
+
+/* Permutes the x below 2^bits among themselves, and leaves the others. */
+INLINE uint32_t stir_low(uint32_t x, uint32_t key, int bits)
+{
+    uint32_t mask = (1u << bits) - 1;
+    uint32_t y = (x ^ key >> 12) * (key | 1) & mask;
+    return x <= mask ? y ^ y >> (bits + 1) / 2 : x;
+}
+
+INLINE uint32_t rotate_and_stir(uint32_t x, uint32_t key, uint32_t size, int bits)
+{
+    x = stir_low(x, key, bits);
+    x = stir_low(size - 1 - x, key * MURMUR_2 >> 3, bits);
+    return add_modulo(x, (uint32_t)((uint64_t)(key * MURMUR_1) * size >> 32), size);
+}
+
+/* A keyed permutation of 0..size-1, where bits = floor_log2(size). Each round stirs
+ * both ends, which overlap and so cover every x, and then rotates. */
+INLINE uint32_t permute_large(uint32_t x, uint32_t key0, uint32_t key1, uint32_t size, int bits)
+{
+    x = rotate_and_stir(x, mix_all(1, key0, key1), size, bits);
+    x = rotate_and_stir(x, mix_all(2, key0, key1), size, bits);
+    return rotate_and_stir(x, mix_all(3, key0, key1), size, bits);
+}
+
+/* A uniform permutation of 0..size-1, by Fisher and Yates's shuffle. */
+INLINE void shuffle_digits(uint64_t key, uint32_t size, uint16_t *digits)
+{
+    for (uint32_t i = 0; i < size; i++) {
+        uint32_t j = (uint32_t)((hash_word(key, i) >> 16) * (i + 1) >> 48);
+        digits[i] = (uint16_t)i;
+        digits[i] = digits[j];
+        digits[j] = (uint16_t)i;
+    }
+}
+
+#endif

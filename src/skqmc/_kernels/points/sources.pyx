@@ -1,0 +1,291 @@
+"""Sources of points: immutable tables and the loop that turns indices into rows.
+
+The callers see to it that the tables agree in shape, and that indices fit them.
+"""
+
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
+)
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, malloc
+
+from skqmc._kernels.cpu cimport active_isa
+
+import numpy as np
+
+include "declarations.pxi"
+
+# Randomized points are lifted to half the last bit, so that none is 0.
+cdef double LEAST_RANDOM = 2.0**-54
+
+
+cdef class Source:
+    cdef readonly size_t d
+    cdef object arrays  # keeps alive what the plan points to
+
+    cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
+        return 0
+
+    def fill(self, uint64_t start, out):
+        """Write the points from index `start` on to the rows of the array `out`."""
+        cdef Py_buffer view
+        cdef int status = 0
+        PyObject_GetBuffer(out, &view, PyBUF_WRITABLE | PyBUF_C_CONTIGUOUS)
+        try:
+            if view.ndim != 2 or view.itemsize != 8 or <size_t>view.shape[1] != self.d:
+                raise ValueError(f"out must be float64 with {self.d} columns.")
+            if view.len:
+                with nogil:
+                    status = self.write(start, view.shape[0], <double *>view.buf)
+        finally:
+            PyBuffer_Release(&view)
+        if status:
+            raise MemoryError("No memory is left for the tables of a draw.")
+
+
+cdef class WordSource(Source):
+    cdef WordPlan plan
+
+    def __init__(
+        self,
+        const uint64_t[:, ::1] columns,
+        const uint64_t[::1] origin,
+        *,
+        bint positive,
+        bint additive=False,
+        bint tent=False,
+        const uint64_t[::1] nested_keys=None,
+        bint numerators=False,
+    ):
+        self.d = self.plan.d = origin.shape[0]
+        self.arrays = columns, origin, nested_keys
+        self.plan.columns = &columns[0, 0]
+        self.plan.origin = &origin[0]
+        if nested_keys is not None:
+            self.plan.keys = &nested_keys[0]
+        self.plan.additive = additive
+        self.plan.tent = tent
+        self.plan.one = 2.0**53 if numerators else 1
+        self.plan.floor = LEAST_RANDOM if positive else 0
+
+    cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
+        return fill_words(active_isa(), &self.plan, start, count, out)
+
+
+cdef class ModularSource(Source):
+    cdef ModularPlan plan
+
+    def __init__(
+        self,
+        const uint64_t[::1] radices,
+        const double[:, ::1] vectors,
+        const double[::1] origin,
+        const double[::1] denominators,
+        *,
+        bint positive,
+        bint tent,
+    ):
+        self.d = self.plan.d = origin.shape[0]
+        self.arrays = radices, vectors, origin, denominators
+        self.plan.rank = <int>radices.shape[0]
+        self.plan.radices = &radices[0]
+        self.plan.vectors = &vectors[0, 0]
+        self.plan.origin = &origin[0]
+        self.plan.denominators = &denominators[0]
+        self.plan.tent = tent
+        self.plan.floor = LEAST_RANDOM if positive else 0
+
+    cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
+        return fill_modular(active_isa(), &self.plan, start, count, out)
+
+
+cdef class DigitSource(Source):
+    cdef DigitPlan plan
+
+    def __init__(
+        self, digits, uint32_t prime, uint32_t base, int tail_digits,
+        *, bint positive, bint numerators,
+    ):
+        # digits: (d, rows, columns + 1), the origin last and the tail's rows last.
+        cdef Scale scale = scale_of(base)
+        cdef int per_plane = 4 if prime < BYTE_PRIMES else 2
+        d, rows, columns = digits.shape
+        self.d = self.plan.d = d
+        self.plan.stride = (self.d + PLANE_PADDING - 1) // PLANE_PADDING * PLANE_PADDING
+        self.plan.prime = prime
+        self.plan.planes = (rows + per_plane - 1) // per_plane
+        self.plan.index_digits = columns - 1
+
+        packed = np.zeros((columns, self.plan.planes, self.plan.stride), np.uint32)
+        for place in range(per_plane):
+            part = digits[:, ::-1][:, place::per_plane].T.astype(np.uint32)
+            packed[:, : part.shape[1], :d] |= part << (32 // per_plane * place)
+        cdef const uint32_t[:, :, ::1] planes = packed
+        self.arrays = planes
+        self.plan.columns = &planes[0, 0, 0]
+        self.plan.origin = &planes[columns - 1, 0, 0]
+
+        radix = int(prime)
+        self.plan.weights[0] = tail_weight(scale, pow(radix, <object>tail_digits))
+        for k in range(1, self.plan.planes):
+            self.plan.weights[k] = scale.tail * pow(radix, <object>(k * per_plane - tail_digits))
+        self.plan.divisor = 1 if numerators else scale.denominator
+        self.plan.floor = LEAST_RANDOM if positive else 0
+
+    cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
+        return fill_digits(active_isa(), &self.plan, start, count, out)
+
+
+_STAGES = {
+    "shift": STAGE_SHIFT,
+    "permutation": STAGE_PERMUTATION,
+    "owen": STAGE_NESTED,
+    None: STAGE_WEAVE_ONLY,
+}
+
+
+cdef class StagedSource(Source):
+    cdef StagePlan plan
+    cdef Source numerators
+
+    def __init__(
+        self, Source numerators, uint32_t base, scramble,
+        const uint64_t[::1] keys, size_t interlace,
+    ):
+        cdef uint16_t[:, :, ::1] tables = None
+        cdef size_t j
+        cdef int k
+        self.numerators = numerators
+        self.d = self.plan.d = numerators.d // interlace
+        self.plan.interlace = interlace
+        self.plan.scramble = _STAGES[scramble]
+        self.plan.scale = scale_of(base)
+        self.plan.keys = &keys[0]
+        self.plan.floor = LEAST_RANDOM
+        if self.plan.scramble == STAGE_PERMUTATION and base <= SMALL_BASE:
+            tables = np.empty((numerators.d, self.plan.scale.digits, base), np.uint16)
+            for j in range(numerators.d):
+                for k in range(self.plan.scale.digits):
+                    shuffle_digits(hash_word(keys[j], k), base, &tables[j, k, 0])
+            self.plan.tables = &tables[0, 0, 0]
+        self.arrays = keys, tables
+
+    cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
+        cdef size_t rows = min(count, 32768 // self.numerators.d + 1)
+        cdef double *tile = <double *>malloc(rows * self.numerators.d * sizeof(double))
+        cdef int status = tile == NULL
+        while count and not status:
+            rows = min(rows, count)
+            status = self.numerators.write(start, rows, tile)
+            if not status:
+                apply_stages(active_isa(), &self.plan, tile, rows, out)
+            start += rows
+            count -= rows
+            out += rows * self.d
+        free(tile)
+        return status
+
+
+_RULES = {
+    None: RULE_IDENTITY,
+    "reverse": RULE_REVERSE,
+    "faure": RULE_FAURE,
+    "reverse-radix": RULE_REVERSE_RADIX,
+}
+_SCRAMBLES = {
+    None: SCRAMBLE_NONE,
+    "shift": SCRAMBLE_SHIFT,
+    "digital-shift": SCRAMBLE_DIGITAL_SHIFT,
+    "permutation": SCRAMBLE_PERMUTATION,
+    "owen": SCRAMBLE_NESTED,
+    "random-start": SCRAMBLE_RANDOM_START,
+}
+
+
+cdef class RadicalSource(Source):
+    cdef RadicalPlan plan
+
+    def __init__(
+        self, const int64_t[::1] bases, uint64_t leap, list rules, list scrambles,
+        const uint64_t[::1] keys, *, bint positive,
+    ):
+        cdef const uint32_t[::1] rule_table
+        cdef const uint16_t[:, ::1] tables
+        cdef Coordinate *c
+        cdef size_t j
+        self.d = bases.shape[0]
+        self.arrays = rules, scrambles
+        self.plan.coordinates = <Coordinate *>calloc(self.d + 1, sizeof(Coordinate))
+        if self.plan.coordinates == NULL:
+            raise MemoryError("No memory is left for the engine's tables.")
+        self.plan.d = self.d
+        self.plan.leap = leap
+        self.plan.floor = LEAST_RANDOM if positive else 0
+        for j in range(self.d):
+            c = self.plan.coordinates + j
+            c.scale.base = <uint32_t>bases[j]
+            c.key = keys[j]
+            if rules[j] is None or isinstance(rules[j], str):
+                c.rule = _RULES[rules[j]]
+            else:
+                rule_table = rules[j]
+                c.rule, c.rule_table = RULE_TABLE, &rule_table[0]
+            if scrambles[j] is None or isinstance(scrambles[j], str):
+                c.scramble = _SCRAMBLES[scrambles[j]]
+            else:
+                tables = scrambles[j]
+                c.scramble, c.tables = SCRAMBLE_TABLES, &tables[0, 0]
+                c.table_rows = <int>tables.shape[0]
+            if prepare_coordinate(active_isa(), c, leap):
+                raise MemoryError("No memory is left for the engine's tables.")
+
+    def __dealloc__(self):
+        cdef size_t j
+        for j in range(self.plan.d):
+            free(self.plan.coordinates[j].memory)
+        free(self.plan.coordinates)
+
+    cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
+        return fill_radical(active_isa(), &self.plan, start, count, out)
+
+
+def hash_words(const uint64_t[::1] keys, size_t count):
+    """Return the first `count` outputs of SplitMix64 from each key: (count, keys)."""
+    result = np.empty((count, keys.shape[0]), np.uint64)
+    cdef uint64_t[:, ::1] words = result
+    cdef size_t t, j
+    for t in range(count):
+        for j in range(<size_t>keys.shape[0]):
+            words[t, j] = hash_word(keys[j], t)
+    return result
+
+
+def multiply_bit_matrices(const uint64_t[:, ::1] left, const uint64_t[:, ::1] right):
+    """Multiply each coordinate's matrices over GF(2); both are (columns, d) words."""
+    result = np.empty((right.shape[0], right.shape[1]), np.uint64)
+    cdef uint64_t[:, ::1] product = result
+    with nogil:
+        multiply_bits(
+            active_isa(), &left[0, 0], <int>left.shape[0], &right[0, 0],
+            <int>right.shape[0], right.shape[1], &product[0, 0],
+        )
+    return result
+
+
+def continue_bit_columns(const uint64_t[::1] polynomials, uint64_t[:, ::1] words):
+    """Fill each coordinate's columns from its degree on, by Sobol's recurrence."""
+    with nogil:
+        continue_columns(
+            active_isa(), &polynomials[0], &words[0, 0], <int>words.shape[0], words.shape[1]
+        )
+
+
+def braaten_weller_permutation(const uint8_t[::1] ties_up):
+    """Return the greedy permutation whose base is the length of `ties_up`."""
+    cdef uint32_t base = <uint32_t>ties_up.shape[0]
+    result = np.empty(base, np.uint32)
+    cdef uint32_t[::1] permutation = result
+    cdef int64_t[::1] costs = np.empty(2 * base, np.int64)
+    with nogil:
+        greedy_permutation(active_isa(), base, &ties_up[0], &costs[0], &permutation[0])
+    return result

@@ -1,0 +1,103 @@
+#include "stages.h"
+
+#include "nested.h"
+
+static void permute_positions(const StagePlan *plan, double *RESTRICT numerators,
+                              const uint64_t *keys, const uint32_t *components, size_t count)
+{
+    const Scale scale = plan->scale;
+    double left[NEST_BATCH], weight = scale.denominator;
+    uint32_t digit[NEST_BATCH], key0[NEST_BATCH], key1[NEST_BATCH];
+    for (size_t e = 0; e < count; e++) {
+        left[e] = numerators[e];
+        numerators[e] = 0;
+    }
+    for (int position = 0; position < scale.digits; position++) {
+        weight /= scale.base;
+        for (size_t e = 0; e < count; e++) {
+            const int32_t a = (int32_t)(left[e] / weight);
+            left[e] -= a * weight;
+            digit[e] = a;
+        }
+        if (plan->tables)
+            for (size_t e = 0; e < count; e++)
+                digit[e] = plan->tables[(components[e] * scale.digits + position) * scale.base + digit[e]];
+        else {
+            for (size_t e = 0; e < count; e++) {
+                const uint64_t key = hash_word(keys[e], position);
+                key0[e] = (uint32_t)key;
+                key1[e] = (uint32_t)(key >> 32);
+            }
+            permute_each(digit, key0, key1, scale.base, count);
+        }
+        for (size_t e = 0; e < count; e++)
+            numerators[e] += (int32_t)digit[e] * weight;
+    }
+    for (size_t e = 0; e < count; e++)
+        numerators[e] += add_numerators(
+            left[e], uniform_below(hash_word(keys[e], scale.digits), scale.tail), scale.tail);
+}
+
+static void scramble(const StagePlan *plan, double *numerators, size_t size)
+{
+    const size_t components = plan->d * plan->interlace;
+    const double denominator = plan->scale.denominator;
+    uint64_t keys[NEST_BATCH];
+    uint32_t owners[NEST_BATCH], owner = 0;
+    for (size_t first = 0; first < size; first += NEST_BATCH) {
+        const size_t count = fewer(NEST_BATCH, size - first);
+        double *batch = numerators + first;
+        for (size_t e = 0; e < count; e++) {
+            owners[e] = owner;
+            keys[e] = plan->keys[owner];
+            owner = owner + 1 < components ? owner + 1 : 0;
+        }
+        if (plan->scramble == STAGE_NESTED)
+            nest_numerators(batch, keys, count, plan->scale);
+        else if (plan->scramble == STAGE_PERMUTATION)
+            permute_positions(plan, batch, keys, owners, count);
+        else
+            for (size_t e = 0; e < count; e++)
+                batch[e] = add_numerators(batch[e], uniform_below(keys[e], denominator), denominator);
+    }
+}
+
+/* Digit r of component c becomes digit r * interlace + c of the coordinate. */
+static void weave(const StagePlan *plan, const double *numerators, size_t count, double *RESTRICT out)
+{
+    const Scale scale = plan->scale;
+    const int ways = (int)plan->interlace;
+    double left[NEST_BATCH], weights[54];
+    weights[0] = scale.denominator / scale.base;
+    for (int position = 1; position < scale.digits; position++)
+        weights[position] = weights[position - 1] / scale.base;
+    weights[scale.digits] = tail_weight(scale, scale.base);
+    memset(out, 0, count * sizeof *out);
+    for (int c = 0; c < ways; c++) {
+        for (size_t e = 0; e < count; e++)
+            left[e] = numerators[e * ways + c];
+        for (int from = 0, to = c; to <= scale.digits; from++, to += ways) {
+            const double old_weight = weights[from], new_weight = weights[to];
+            for (size_t e = 0; e < count; e++) {
+                const double digit = floor(left[e] / old_weight);
+                left[e] -= digit * old_weight;
+                out[e] += floor(digit * new_weight);
+            }
+        }
+    }
+}
+
+void KERNEL(apply_stages)(const StagePlan *plan, double *numerators, size_t count, double *out)
+{
+    const size_t size = count * plan->d;
+    const double denominator = plan->scale.denominator, least = plan->floor;
+    if (plan->scramble != STAGE_WEAVE_ONLY)
+        scramble(plan, numerators, size * plan->interlace);
+    if (plan->interlace > 1) {
+        for (size_t first = 0; first < size; first += NEST_BATCH)
+            weave(plan, numerators + first * plan->interlace, fewer(NEST_BATCH, size - first), out + first);
+        numerators = out;
+    }
+    for (size_t e = 0; e < size; e++)
+        out[e] = larger(numerators[e] / denominator, least);
+}

@@ -1,0 +1,20 @@
+/* What may follow a digital construction and is not linear in its digits: a scramble
+ * of each component, then the weaving of components into coordinates. */
+#include "numerator.h"
+
+enum { STAGE_SHIFT, STAGE_PERMUTATION, STAGE_NESTED, STAGE_WEAVE_ONLY };
+
+typedef struct {
+    size_t d;
+    size_t interlace;
+    int scramble;
+    Scale scale;
+    const uint64_t *keys;    /* one for each of the d * interlace components */
+    const uint16_t *tables;  /* (components, digits, base), for small permutations */
+    double floor;
+} StagePlan;
+
+/* Turns `count` rows of numerators, which it overwrites, into points. */
+DECLARE_KERNEL(void, apply_stages, const StagePlan *, double *numerators, size_t count, double *out);
+
+#define apply_stages(isa, ...) DISPATCH(apply_stages, isa)(__VA_ARGS__)
