@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._algebra.primes import digit_count
 from .._checks import check_integer, check_real, check_sample
+from .sorting import stable_order
 
 
 class Cells:
@@ -47,7 +48,7 @@ class Cells:
             # In a net, exactly c points lie below an edge c/n that it is judged by.
             for j in np.flatnonzero(doubtful.any(axis=1)):
                 ranks = np.empty(n, np.int32)
-                ranks[np.argsort(self.columns[j], kind="stable")] = np.arange(n)
+                ranks[stable_order(self.columns[j])] = np.arange(n)
                 self.balanced[j] = np.clip(ranks, self.below[j], self.above[j])
 
     def likeliest(self, strength: int) -> NDArray[np.int32]:

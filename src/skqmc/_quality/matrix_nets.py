@@ -118,7 +118,7 @@ def _bits_are_independent(rows: NDArray[np.integer]) -> bool:
 
 def _digits_are_independent(rows: NDArray[np.integer], base: int) -> bool:
     field = finite_field(base)
-    rest = rows.astype(np.int64)
+    rest: NDArray[np.integer] = rows.astype(np.int64)
     while len(rest):
         pivot, rest = rest[0], rest[1:]
         if not pivot.any():

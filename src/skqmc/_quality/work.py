@@ -8,6 +8,8 @@ from .._checks import check_real
 
 # For a job whose cost is known or estimated before it starts: a quarter of an hour.
 MAX_WORK = 1e12
+# For bounds, which improve for as long as they are allowed to: a few seconds.
+BOUNDS_WORK = 3e9
 
 
 def check_max_work(max_work: Any) -> float:
@@ -18,8 +20,8 @@ def check_max_work(max_work: Any) -> float:
 
 
 def too_much_work(job: str, work: float, max_work: float, remedy: str) -> ValueError:
-    """Return the error that refuses a `job` of at least `work` steps."""
+    """Return the error that refuses a `job` of `work` steps."""
     return ValueError(
-        f"{job} would take {Decimal(work):.1e} steps or more, at roughly 1e9 a second, "
+        f"{job} would take some {Decimal(work):.1e} steps, at roughly 1e9 a second, "
         f"and max_work is {max_work:.3g}. {remedy}, or insist with max_work=math.inf."
     )

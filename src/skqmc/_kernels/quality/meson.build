@@ -1,4 +1,5 @@
 kernels += {
   'quality/splits': files('cell_counts.c'),
   'quality/pairs': files('pair_sums.c'),
+  'quality/boxes': files('box_search.c', 'box_climb.c', 'box_counts.c'),
 }

@@ -1,47 +1,49 @@
 #include "pair_sums.h"
 
-#include <math.h>
+#include "vector.h"
 
-/* As many products as stay in registers. The width changes no result. */
-#if defined(__AVX512F__)
-enum { WIDTH = 64 };
-#elif defined(__AVX2__)
-enum { WIDTH = 32 };
-#else
-enum { WIDTH = 16 };
-#endif
+/* A lane adds up GROUP terms of each tile. They go through the coordinates together,
+ * in registers. The order of operations in a lane is the same at every WIDTH. */
+enum { GROUP = TILE / LANES };
 
-INLINE double minimum(double a, double b) { return a < b ? a : b; }
-
-/* The kernel between one point and WIDTH others. */
+/* The kernel between one point and GROUP vectors of others, LANES apart. */
 INLINE void multiply_factors(const PairKernel *kernel, const int form, const int plus_one,
-                             const double *point, const double *others,
-                             double *RESTRICT terms)
+                             const double *point, const double *others, Vector *products)
 {
-    const double scale = kernel->scale, root = kernel->root;
-    double products[WIDTH];
-    for (int k = 0; k < WIDTH; k++)
-        products[k] = plus_one ? 0 : scale;
+    const Vector scale = repeat(kernel->scale), root = repeat(kernel->root);
+    for (int k = 0; k < GROUP; k++)
+        products[k] = plus_one ? repeat(0) : scale;
     for (ptrdiff_t j = 0; j < kernel->d; j++, point += 2 * TILE, others += 2 * TILE) {
-        const ptrdiff_t side = form == SIDED_MINIMUM && point[TILE] > 0 ? TILE : 0;
-        const double u = point[side], v = point[TILE], curvature = kernel->curvatures[j];
-        const double *us = others + side, *vs = others + TILE;
-        for (int k = 0; k < WIDTH; k++) {
-            double f;
+        const ptrdiff_t side = form == SIDED_MINIMUM && plus_one ? TILE * (point[TILE] > 0) : 0;
+        const Vector u = repeat(point[side]), v = repeat(point[TILE]);
+        const Vector curvature = repeat(kernel->curvatures[j]);
+        for (int k = 0; k < GROUP; k++) {
+            const Vector other_u = load(others + side + k * LANES);
+            const Vector other_v = load(others + TILE + k * LANES);
+            Vector f;
             if (form == SIDED_MINIMUM) {
-                f = minimum(u, us[k]);
+                f = minimum(u, other_u);
             } else if (form == TWO_MINIMA) {
-                f = minimum(u, us[k]) * minimum(v, vs[k]);
+                f = multiply(minimum(u, other_u), minimum(v, other_v));
             } else {
-                const double t = fabs(u - us[k]);
-                f = (v + vs[k]) + curvature * t * (t - root);
+                const Vector t = magnitude(subtract(u, other_u));
+                f = add(add(v, other_v), multiply(multiply(curvature, t), subtract(t, root)));
             }
             /* Never forming 1 + f keeps the digits of a small weight. */
-            products[k] = plus_one ? products[k] + f * (products[k] + scale) : products[k] * f;
+            products[k] = plus_one ? add(products[k], multiply(f, add(products[k], scale)))
+                                   : multiply(products[k], f);
         }
     }
-    for (int k = 0; k < WIDTH; k++)
-        terms[k] = products[k];
+}
+
+/* Add to a sum and its running error, by Knuth's two-sum. */
+INLINE void accumulate(double *sums, Vector term)
+{
+    const Vector before = load(sums), after = add(before, term);
+    const Vector taken = subtract(after, before);
+    const Vector error = add(subtract(before, subtract(after, taken)), subtract(term, taken));
+    store(sums, after);
+    store(sums + LANES, add(load(sums + LANES), error));
 }
 
 INLINE void sum_row(const PairKernel *kernel, const int form, const int plus_one,
@@ -49,31 +51,28 @@ INLINE void sum_row(const PairKernel *kernel, const int form, const int plus_one
 {
     const ptrdiff_t stride = 2 * TILE * kernel->d, rest = kernel->n - row * TILE;
     const int count = rest < TILE ? (int)rest : TILE;
-    double high[LANES] = {0}, low[LANES] = {0}, terms[TILE];
+    double present[TILE], totals[2 * LANES] = {0};
+    for (int k = 0; k < TILE; k++)
+        present[k] = k < count;
+
     for (ptrdiff_t column = 0; column <= row; column++) {
-        const double copies = column < row ? 2 : 1;
+        const Vector copies = repeat(column < row ? 2 : 1);
         for (int i = 0; i < count; i++) {
-            for (int k = 0; k < TILE; k += WIDTH)
+            for (int lane = 0; lane < LANES; lane += WIDTH) {
+                Vector p[GROUP];
                 multiply_factors(kernel, form, plus_one, kernel->tiles + row * stride + i,
-                                 kernel->tiles + column * stride + k, terms + k);
-            if (column == row)
-                for (int k = count; k < TILE; k++)
-                    terms[k] = 0;
-            /* A fixed tree, then Knuth's two-sum. */
-            for (int k = 0; k < LANES; k++) {
-                const double *t = terms + k;
-                const double term = copies * (((t[0] + t[8]) + (t[16] + t[24])) +
-                                              ((t[32] + t[40]) + (t[48] + t[56])));
-                const double sum = high[k] + term, taken = sum - high[k];
-                low[k] += (high[k] - (sum - taken)) + (term - taken);
-                high[k] = sum;
+                                 kernel->tiles + column * stride + lane, p);
+                if (column == row)
+                    for (int k = 0; k < GROUP; k++)
+                        p[k] = multiply(p[k], load(present + k * LANES + lane));
+                const Vector term = add(add(add(p[0], p[1]), add(p[2], p[3])),
+                                        add(add(p[4], p[5]), add(p[6], p[7])));
+                accumulate(totals + lane, multiply(copies, term));
             }
         }
     }
-    for (int k = 0; k < LANES; k++) {
-        sums[k] = high[k];
-        sums[LANES + k] = low[k];
-    }
+    for (int k = 0; k < 2 * LANES; k++)
+        sums[k] = totals[k];
 }
 
 void KERNEL(sum_pairs)(const PairKernel *kernel, ptrdiff_t row, double *sums)

@@ -5,13 +5,13 @@ enum { TILE = 64, LANES = 8 };
 
 /* How a coordinate's factor f follows from two numbers (u, v) for each point. */
 enum {
-    SIDED_MINIMUM, /* min(u, u') + min(v, v'), where u or v is 0 */
+    SIDED_MINIMUM, /* min(u, u') + min(v, v'), where u or v is 0; v is 0 unless plus_one */
     TWO_MINIMA,    /* min(u, u') * min(v, v') */
     PARABOLA       /* v + v' + curvature * t * (t - root), with t = |u - u'| */
 };
 
 typedef struct {
-    const double *tiles; /* shape (tiles, d, 2, TILE) */
+    const double *tiles; /* shape (tiles, d, 2, TILE); the last is padded with any point */
     ptrdiff_t n, d;
     int form;
     int plus_one; /* sum prod(1 + f) - 1 instead of prod(f) */

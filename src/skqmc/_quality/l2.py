@@ -1,0 +1,247 @@
+"""The L2 discrepancies, without the usual losses to cancellation and range.
+
+The square is C - 2 A + B: the kernel's double integral, the mean over the points of
+its single integral, and its mean over all pairs of points. The three nearly cancel,
+so they are summed without loss and combined as 50-digit decimals.
+"""
+
+import decimal
+import math
+import sys
+from decimal import Decimal
+
+import numpy as np
+
+from .._kernels.quality.pairs import TILE_SIZE, dominated_sums, tile_sums
+from .._optional import progress_bar
+from .._threads import map_threads
+from .l2_kinds import KINDS, Array, Kind
+from .sorting import stable_order
+from .work import too_much_work
+
+_CONTEXT = decimal.Context(
+    50, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[]
+)
+
+# In the plane, sorting beats visiting all pairs from about this many points for each
+# pass that it needs.
+_SORTING_POINTS = 800
+
+_PAIRS_PER_STEP = 4  # in one coordinate
+_TASK_WORK = 2e6
+
+
+def l2_discrepancy(
+    points: Array,
+    method: str,
+    weights: Array | None,
+    *,
+    iterative: bool,
+    workers: int,
+    max_work: float,
+    progress: bool,
+) -> float:
+    """Return the discrepancy `method`, one of `KINDS`, of checked `points`."""
+    n, d = points.shape
+    with decimal.localcontext(_CONTEXT), np.errstate(under="ignore"):
+        kernel = _Kernel(method, d, weights)
+        scale = kernel.scale_for(points)
+        constant = kernel.product(kernel.kind.double_integral)
+        single = kernel.single_mean(points, constant, scale)
+        if d == 1:
+            square = Decimal(kernel.weights[0]) * _line_square(
+                kernel.kind, points[:, 0]
+            )
+        else:
+            passes = 2 * len(kernel.kind.separated(points[:1, 0])) ** 2
+            if d == 2 and n >= _SORTING_POINTS * passes:
+                pair = kernel.pair_mean_in_plane(points, workers, progress)
+            else:
+                pair = kernel.pair_mean(points, scale, workers, max_work, progress)
+            square = max(constant - 2 * single + pair, Decimal(0))
+        if iterative:
+            # SciPy divides the sums by n + 1, except the single sum of WD.
+            constant, single = constant + kernel.offset, single + kernel.offset
+            pair, share = square - constant + 2 * single, Decimal(n) / (n + 1)
+            single *= 1 if method == "WD" else share
+            square = constant - 2 * single + share**2 * pair
+        return kernel.reported(square)
+
+
+def expected_l2_discrepancy(
+    n: int, d: int, method: str, weights: Array | None
+) -> float:
+    """Return the mean square for random points, or its root if `method` is one."""
+    with decimal.localcontext(_CONTEXT):
+        kernel = _Kernel(method, d, weights)
+        diagonal = kernel.product(kernel.kind.diagonal_integral)
+        constant = kernel.product(kernel.kind.double_integral)
+        return kernel.reported((diagonal - constant) / n)
+
+
+class _Kernel:
+    """The product over coordinates of ``offset + w_j k(x_j, y_j)``.
+
+    With an offset of 1, all means are of the product less 1. The ones cancel anyway,
+    and they would drown small weights.
+    """
+
+    def __init__(self, method: str, d: int, weights: Array | None) -> None:
+        self.method, self.kind = method, KINDS[method]
+        self.offset = int(self.kind.squared or weights is not None)
+        self.weights = np.ones(d) if weights is None else weights
+
+    def product(self, twelfths: int) -> Decimal:
+        """Return the product, less the offset, where each k is ``twelfths / 12``."""
+        k = Decimal(twelfths) / 12
+        if not self.offset:
+            return k ** len(self.weights)
+        excess = Decimal(0)
+        for weight in self.weights.tolist():
+            excess += Decimal(weight) * k * (1 + excess)
+        return excess
+
+    def scale_for(self, points: Array) -> float:
+        """Return the power of two that brings the largest term near 1.
+
+        No term exceeds the largest on the diagonal. Partial products only grow, or
+        without an offset only shrink, so this keeps them all within range too.
+        """
+        if points.shape[1] <= 100 and self.weights.max() <= 10:
+            return 1.0
+        factors = self.offset + self.weights * self.kind.diagonal(points)
+        constants = self.offset + self.weights * (self.kind.double_integral / 12)
+        with np.errstate(divide="ignore"):
+            size = max(np.log2(factors).sum(axis=1).max(), np.log2(constants).sum())
+        if size > 1200:
+            raise self.out_of_range(Decimal(2) ** int(size) / len(points) ** 2)
+        return math.ldexp(1.0, min(max(-math.ceil(size), -900), 1023))
+
+    def single_mean(self, points: Array, constant: Decimal, scale: float) -> Decimal:
+        twelfths, total = self.kind.single_integral(points), self.kind.double_integral
+        if not self.offset:
+            terms = np.multiply.reduce(twelfths / 12, axis=1, initial=scale)
+            return _exact_sum(terms) / Decimal(scale) / len(points)
+        # Relative to the double integral's, each factor is 1 plus a small change.
+        weights = self.weights / 16
+        changes = (twelfths - total) * weights / (0.75 + weights * total)
+        excess = np.zeros(len(points))
+        for change in changes.T:
+            excess += change * (1 + excess)
+        return constant + (1 + constant) * _exact_sum(excess) / len(points)
+
+    def pair_mean(
+        self, points: Array, scale: float, workers: int, max_work: float, progress: bool
+    ) -> Decimal:
+        n, d = points.shape
+        work = n * n * d / (2 * _PAIRS_PER_STEP)
+        if work > max_work:
+            job = f"The {self.method} discrepancy of {n} points in {d} dimensions"
+            raise too_much_work(job, work, max_work, "Take fewer points")
+
+        rows = -(-n // TILE_SIZE)
+        padded = np.empty((rows * TILE_SIZE, d))
+        tiles = _aligned_empty(rows * d * 2 * TILE_SIZE).reshape(rows, d, 2, TILE_SIZE)
+        for side, operand in enumerate(self.kind.operands(points, self.weights)):
+            padded[:n] = operand
+            padded[n:] = padded[0]
+            tiles[:, :, side] = padded.reshape(rows, TILE_SIZE, d).transpose(0, 2, 1)
+        curvatures = self.kind.curvature * self.weights
+        form, plus_one, root = self.kind.form, bool(self.offset), self.kind.root
+
+        def sum_rows(span: range) -> Array:
+            return tile_sums(
+                tiles, n, form, plus_one, scale, curvatures, root, span.start, span.stop
+            )
+
+        # The longest rows go first, so that the threads finish together.
+        size = math.ceil(rows * _TASK_WORK / work)
+        spans = [range(max(stop - size, 0), stop) for stop in range(rows, 0, -size)]
+        sums = []
+        with progress_bar(progress, rows**2, self.method) as advance:
+            results = map_threads(sum_rows, spans, min(workers, len(spans)))
+            for result, span in zip(results, spans, strict=True):
+                sums.append(result)
+                advance(span.stop**2 - span.start**2)
+        return _exact_sum(np.concatenate(sums)) / Decimal(scale) / n**2
+
+    def pair_mean_in_plane(
+        self, points: Array, workers: int, progress: bool
+    ) -> Decimal:
+        mean = _sorted_pair_mean(self.kind, points, workers, progress)
+        if self.offset:
+            mean *= Decimal(self.weights[0]) * Decimal(self.weights[1])
+            for weight, x in zip(self.weights.tolist(), points.T, strict=True):
+                single = _exact_sum(self.kind.single_integral(x)) / len(x)
+                rest = (2 * single - self.kind.double_integral) / 12
+                mean += Decimal(weight) * (_line_square(self.kind, x) + rest)
+        return mean
+
+    def reported(self, square: Decimal) -> float:
+        """Return the discrepancy with this square, if a double can hold it."""
+        value = square if self.kind.squared else max(square, Decimal(0)).sqrt()
+        if value and not sys.float_info.min <= abs(float(value)) < math.inf:
+            raise self.out_of_range(square)
+        return float(value)
+
+    def out_of_range(self, square: Decimal) -> ValueError:
+        value = square if self.kind.squared else square.sqrt()
+        return ValueError(
+            f"The {self.method} discrepancy in {len(self.weights)} dimensions is of "
+            f"the order of {value:.0e}, outside the range of a double. Take fewer "
+            "coordinates, or pass weights with a moderate sum, such as 1/d each."
+        )
+
+
+def _line_square(kind: Kind, x: Array) -> Decimal:
+    """Return the square for the bare kernel on a line, as a sum of squares."""
+    n = len(x)
+    offsets = np.sort(x) - (np.arange(n) + 0.5) / n
+    star, boxes = kind.on_a_line
+    floor = 1 / (12 * n**2)
+    return Decimal(
+        star * (floor + np.mean(offsets**2)) + boxes * (floor + offsets.var())
+    )
+
+
+def _sorted_pair_mean(
+    kind: Kind, points: Array, workers: int, progress: bool
+) -> Decimal:
+    """Return the mean of k(x, x') k(y, y') over all pairs, in n log n steps."""
+    n = len(points)
+    x, y = np.take(points.T, stable_order(points[:, 0].copy()), axis=1)
+    rising = np.empty(n, np.intp)
+    rising[stable_order(y)] = np.arange(n)
+    falling = n - 1 - rising
+
+    def sum_pass(task: tuple[np.ndarray, Array, Array, Array, Array]) -> Array:
+        ranks, earlier_x, earlier_y, later_x, later_y = task
+        return dominated_sums(ranks, earlier_x * earlier_y) * later_x * later_y
+
+    tasks = []
+    in_y = kind.separated(y)
+    for left, right in kind.separated(x):
+        for below, above in in_y:
+            tasks.append((rising, left, below, right, above))
+            tasks.append((falling, left, above, right, below))
+    total = _exact_sum(kind.diagonal(x) * kind.diagonal(y))
+    with progress_bar(progress, len(tasks), "pairs") as advance:
+        for terms in map_threads(sum_pass, tasks, workers):
+            total += 2 * _exact_sum(terms)
+            advance(1)
+    return total / n**2
+
+
+def _aligned_empty(size: int) -> Array:
+    """Allocate on a cache line: a vector load that straddles two costs double."""
+    memory = np.empty(size + 7)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + size]
+
+
+def _exact_sum(terms: Array) -> Decimal:
+    """Add up `terms`, with an error far below the last digit of the largest."""
+    # Adding and removing a large power of two leaves parts that sum exactly.
+    large = math.ldexp(1.0, math.frexp(2 * terms.size * np.abs(terms).max())[1])
+    high = (terms + large) - large
+    return Decimal(high.sum()) + Decimal((terms - high).sum())
