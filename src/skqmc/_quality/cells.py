@@ -11,15 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._algebra.primes import digit_count
 from .._checks import check_integer, check_real, check_sample
-from .sorting import stable_order
 
 
 class Cells:
     """The cells, of width 1/n, that hold the coordinates of ``n = base**m`` points.
 
     Each array has shape (d, n). `below` and `above` put all the doubtful coordinates
-    on one side of their edges. `balanced` decides between the two so as to make a
-    net, if any choice that keeps the coordinates in order does.
+    on one side of their edges. A column is read wholly one way or the other: a free
+    choice for each point could shift a run of them along and hide a real gap.
     """
 
     def __init__(self, sample: ArrayLike, base: int, atol: float | None) -> None:
@@ -39,35 +38,39 @@ class Cells:
         for column, cells in zip(self.columns, self.below, strict=True):
             guess = np.floor(column * n)
             cells[:] = guess - (column < guess / n) + (column >= (guess + 1) / n)
-        self.above = self.balanced = self.below
+        self.above = self.below
         if atol > 0:
             gaps = (self.below + 1) / n - self.columns
-            doubtful = (gaps <= atol) & (self.below < n - 1)
-            self.above = self.below + doubtful
-            self.balanced = self.below.copy()
-            # In a net, exactly c points lie below an edge c/n that it is judged by.
-            for j in np.flatnonzero(doubtful.any(axis=1)):
-                ranks = np.empty(n, np.int32)
-                ranks[stable_order(self.columns[j])] = np.arange(n)
-                self.balanced[j] = np.clip(ranks, self.below[j], self.above[j])
+            self.above = self.below + ((gaps <= atol) & (self.below < n - 1))
 
-    def likeliest(self, strength: int) -> NDArray[np.int32]:
-        """Return the cells to describe a sample by, if it lacks this `strength`.
+    def reading(self, strength: int) -> NDArray[np.int32]:
+        """Return the cells by which to judge whether the sample has this `strength`.
 
-        Ranks mislead in a coordinate that no choice balances. There, the doubtful
-        values are taken as exact if all the values look exact.
+        Each column takes the side that spreads it evenly, as a net must. If both do,
+        they agree on every edge that matters. If neither does, the verdict is settled,
+        but the witness still needs the likelier side.
         """
-        cells = self.balanced.copy()
-        scale = float(self.base ** digit_count(self.base, 2**53))
-        for j in np.flatnonzero((self.above != self.below).any(axis=1)):
-            counts = self.counts(cells[j : j + 1], np.array([strength]))
-            if counts.min() != counts.max():
-                column = self.columns[j]
-                numerators = np.rint(column * scale) + np.array([[-1], [0], [1]])
-                exact = (numerators / scale == column).any(axis=0)
-                lifted_zero = column < 1 / scale
-                cells[j] = (self.below if all(exact | lifted_zero) else self.above)[j]
+        doubtful = np.flatnonzero((self.above != self.below).any(axis=1))
+        cells = self.below.copy() if len(doubtful) else self.below
+        for j in doubtful:
+            if not self._is_even(self.below[j], strength) and (
+                self._is_even(self.above[j], strength) or not self._looks_exact(j)
+            ):
+                cells[j] = self.above[j]
         return cells
+
+    def _is_even(self, cells: NDArray[np.int32], strength: int) -> bool:
+        return np.ptp(self.counts(cells[None], np.array([strength]))) == 0
+
+    def _looks_exact(self, j: int) -> bool:
+        """Whether column j has only correctly rounded fractions of a double's digits."""
+        column, scale = (
+            self.columns[j],
+            float(self.base ** digit_count(self.base, 2**53)),
+        )
+        numerators = np.rint(column * scale) + np.array([[-1], [0], [1]])
+        lifted_zero = column < 1 / scale
+        return bool(((numerators / scale == column).any(axis=0) | lifted_zero).all())
 
     def counts(
         self, cells: NDArray[np.int32], split: NDArray[np.int64]

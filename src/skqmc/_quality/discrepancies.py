@@ -85,7 +85,7 @@ def discrepancy(
     >>> from scipy.stats import qmc
     >>> sample = qmc.Sobol(2, scramble=False).random(16)
     >>> round(skqmc.discrepancy(sample), 8)
-    0.00351277
+    0.00362439
     >>> skqmc.discrepancy(sample, method="star")
     0.171875
     """
@@ -154,10 +154,10 @@ def star_discrepancy_bounds(
     --------
     >>> import skqmc
     >>> from scipy.stats import qmc
-    >>> sample = qmc.Halton(10, scramble=False).random(1000)
+    >>> sample = qmc.Sobol(10, scramble=False).random(1024)
     >>> lower, upper = skqmc.star_discrepancy_bounds(sample, rng=1, max_work=2e8)
-    >>> 0.04 < lower < upper < 0.3
-    True
+    >>> round(lower, 2), round(upper, 1)
+    (0.04, 0.2)
     """
     return star_bounds(
         check_sample(sample),

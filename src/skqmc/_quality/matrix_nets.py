@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._algebra.fields import finite_field
-from .._checks import check_flag
+from .._checks import check_flag, check_integer
 from .._kernels.quality.splits import dependent_split
 from .strength import MAX_SEARCH_WORK, Report, smallest_t
-from .work import check_max_work
+from .work import MAX_WORK, check_max_work, too_much_work
+
+# The matrix that decides property A takes 2 GB at this size.
+_LARGEST_MATRIX = 2**14
 
 
 def t_value_of_matrices(
@@ -37,7 +40,7 @@ def t_value_of_matrices(
     return smallest_t(find, m, d, split_work, max_work, progress)
 
 
-def property_a(engine: Any, *, prime: bool = False) -> bool:
+def property_a(engine: Any, *, prime: bool = False, max_work: float = MAX_WORK) -> bool:
     """Decide whether a digital sequence has Sobol's property A, or A'.
 
     Halve the unit cube along each of its d axes. A sequence has property A if each
@@ -49,9 +52,12 @@ def property_a(engine: Any, *, prime: bool = False) -> bool:
     ----------
     engine : digital engine
         An engine with ``generating_matrices``, such as `Sobol` or `Niederreiter`.
-        No points are drawn, so d can be in the thousands.
+        No points are drawn, so d can be up to 16,384, or half that for A'. The verdict
+        holds under every scramble but "shift".
     prime : bool, optional
         Decide A' instead of A.
+    max_work : float, optional
+        Refuse a job of more steps than this. A second is roughly 1e9 steps.
 
     Returns
     -------
@@ -76,8 +82,22 @@ def property_a(engine: Any, *, prime: bool = False) -> bool:
             f"engine must be a digital engine with generating_matrices; got "
             f"{engine!r}. For SciPy's Sobol, pass skqmc.Sobol, which has its numbers."
         )
-    size = digits * engine.d
-    rows = _leading_rows(engine.generating_matrices(size), digits).reshape(size, size)
+    size = digits * check_integer("engine.d", engine.d, 0, _LARGEST_MATRIX // digits)
+    max_work = check_max_work(max_work)
+    work = size**3 * (0.01 if engine.base == 2 else 10)
+    if work > max_work:
+        job = f"Eliminating a matrix of {size} rows in base {engine.base}"
+        raise too_much_work(job, work, max_work, "Take fewer coordinates")
+    try:
+        matrices = engine.generating_matrices(size, rows=digits)
+    except ValueError as error:
+        if engine.t == 0:  # Its blocks are even in every way, however long it is.
+            return True
+        raise ValueError(
+            f"engine must reach {engine.base}**{size} points for the property to "
+            f"apply; it has {engine.max_points}. Take fewer coordinates."
+        ) from error
+    rows = _leading_rows(matrices, digits).reshape(size, size)
     if engine.base == 2:
         return _bits_are_independent(rows)
     return _digits_are_independent(rows, engine.base)
@@ -86,7 +106,7 @@ def property_a(engine: Any, *, prime: bool = False) -> bool:
 def _leading_rows(matrices: NDArray[np.integer], count: int) -> NDArray[np.integer]:
     """Return `count` rows of each matrix; rows that it lacks are zero."""
     d, rows, m = matrices.shape
-    leading = np.zeros((d, count, m), matrices.dtype)
+    leading = np.zeros((d, count, m), np.uint16)
     leading[:, :rows] = matrices[:, :count]
     return leading
 

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -141,9 +140,8 @@ def t_value(
     """
     max_work = check_max_work(max_work)
     cells = Cells(sample, base, atol)
-    find = _finder(cells, cells.balanced)
     split_work = _split_work(cells.base**cells.m)
-    return smallest_t(find, cells.m, cells.d, split_work, max_work, progress)
+    return smallest_t(_finder(cells), cells.m, cells.d, split_work, max_work, progress)
 
 
 def verify_net(
@@ -192,8 +190,8 @@ def verify_net(
     Notes
     -----
     A coordinate within `atol` below an edge may be an inexact copy of the edge, or
-    an exact value such as 0.0222...2 in base 3. It is counted on the side that a net
-    needs, as long as that keeps the coordinates in order.
+    an exact value such as 0.0222...2 in base 3. In each column of the sample, all
+    such values are counted on the same side: the one that a net needs, if either is.
 
     Examples
     --------
@@ -316,8 +314,10 @@ def _net_work(t: int, m: int, d: int, base: int) -> int:
     return split_count(m - t, d) * _split_work(base**m)
 
 
-def _finder(cells: Cells, reading: NDArray[np.int32]) -> FindSplit:
-    return partial(unbalanced_split, reading, cells.base, cells.m)
+def _finder(cells: Cells) -> FindSplit:
+    return lambda strength, report: unbalanced_split(
+        cells.reading(strength), cells.base, cells.m, strength, report
+    )
 
 
 def _check_net(
@@ -326,15 +326,14 @@ def _check_net(
     base, m, d = cells.base, cells.m, cells.d
     if t == m:
         return NetCheck(True, t, m, d, base)
-    reading = cells.likeliest(m - t)
-    find, remedy = _finder(cells, reading), "Take fewer coordinates or a larger t"
+    find, remedy = _finder(cells), "Take fewer coordinates or a larger t"
     split = failing_split(
         find, m - t, d, _split_work(base**m), max_work, advance, remedy
     )
     if split is None:
         return NetCheck(True, t, m, d, base)
 
-    counts = cells.counts(reading, split)
+    counts = cells.counts(cells.reading(m - t), split)
     wrong = counts != base**t
     # The best witness has the same count on whichever side doubtful points fall.
     plain = wrong.copy()

@@ -8,7 +8,6 @@ the result.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,7 +74,7 @@ def star_bounds(
         search = _Search(points, True, rng, workers)
         total = max_work if max_work < math.inf else None
         with progress_bar(progress, total, "star bounds") as search.advance:
-            upper = _least_provable(search, max_work)
+            upper = _least_provable(search, d, max_work)
         lower = search.best
     eps = math.ulp(1.0)
     return max(lower - (d + 2) * eps, 0.0), min(upper + (n + 4) * d * eps, 1.0)
@@ -89,38 +88,33 @@ def _on_a_line(x: NDArray[np.float64], method: str) -> float:
     return float(1 / n + np.ptp(offsets))
 
 
-@dataclass
-class _Proof:
-    threshold: float
-    work: float
-
-
-def _least_provable(search: "_Search", max_work: float) -> float:
-    """Prove ever lower thresholds, each at a few times the cost of the last."""
-    proved, unproved = _Proof(1.0, search.size), 0.0
-    power = 2.0  # The work grows about as threshold**-power.
+def _least_provable(search: "_Search", d: int, max_work: float) -> float:
+    """Prove ever lower thresholds, each at several times the cost of the last."""
+    proved, cost = 1.0, 20.0 * search.size
+    # The work grows about as threshold**-power.
+    power = least_power = max(0.35 * d, 1.0)
     search.climb(min(_TASK_WORK, max_work / 4))
-    while (left := max_work - search.steps) > 1.5 * proved.work:
-        aim = max(4 * proved.work, _TASK_WORK)
+    while proved > search.best and (left := max_work - search.steps) > 1.5 * cost:
+        aim = max(6 * cost, _TASK_WORK)
         if 4 * aim > left:
             aim = 0.7 * left
-        search.climb(aim / 6)
-        threshold = proved.threshold * max((proved.work / aim) ** (1 / power), 0.5)
-        if threshold <= unproved:
-            threshold = (proved.threshold + unproved) / 2
-        before = search.steps
-        allowed = min(4 * aim, max_work - before)
-        if any(map(len, search.branch(search.whole_pools(), threshold, allowed))):
-            unproved = threshold
-            continue
-        if threshold <= search.best:
-            return search.best
-        work = max(search.steps - before, proved.work)
-        if threshold < proved.threshold:
-            growth = math.log(work / proved.work, proved.threshold / threshold)
-            power = max(1.2 * growth, 2.0)
-        proved, unproved = _Proof(threshold, work), 0.0
-    return max(proved.threshold, search.best)
+        search.climb(aim / 8)
+        threshold = proved * (cost / aim) ** (1 / power)
+        pools, before = search.whole_pools(), search.steps
+        while True:
+            allowed = min(2 * aim, 0.8 * (max_work - search.steps))
+            pools = search.branch(pools, threshold, allowed)
+            if not any(map(len, pools)):
+                break
+            if search.steps >= max_work:
+                return max(proved, search.best)
+            # What is done holds for a higher threshold too, so go on with one.
+            threshold += (proved - threshold) / 3
+        work = search.steps - before
+        if work > 2 * cost and threshold < proved < 1:
+            power = max(math.log(work / cost, proved / threshold), least_power)
+        proved, cost = threshold, max(work, cost)
+    return max(proved, search.best)
 
 
 class _Search:
