@@ -1,0 +1,100 @@
+"""An integrand with its measure and variance reductions, as series to average."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_flag, check_real_array
+from .measures import Measure
+from .moments import Moments
+from .replicates import BELOW_ONE
+from .values import Array, Function, check_finite, check_function, evaluate
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The moments of an integrand's series, and the shape of its value at a point."""
+
+    shape: tuple[int, ...]
+    moments: Moments
+
+    @classmethod
+    def merged(cls, parts: list["Tally"]) -> "Tally":
+        shape = parts[0].shape
+        for part in parts:
+            if part.shape != shape:
+                raise ValueError(
+                    "f must return the same outputs on every call; got shape "
+                    f"{shape} for each point, and later {part.shape}."
+                )
+        return cls(shape, Moments.merged([part.moments for part in parts]))
+
+
+class Integrand:
+    """Maps uniform points to the series whose means `integrate` needs.
+
+    They are the k outputs of `f` and then the controls, all weighted. With a proposal
+    k more follow, whose mean squares are the outputs' under the target measure.
+    """
+
+    def __init__(
+        self, f: Function, measure: Measure, antithetic: bool, controls: Any
+    ) -> None:
+        self.f = check_function("f", f)
+        self.measure = measure
+        self.antithetic = check_flag("antithetic", antithetic)
+        self.controls = _check_controls(controls)
+        self.known = np.concatenate([[], *(mean.ravel() for _, mean in self.controls)])
+
+    def __call__(self, uniform: Array) -> Tally:
+        if self.antithetic:
+            uniform = np.vstack([uniform, np.minimum(1 - uniform, BELOW_ONE)])
+        points, weights = self.measure(uniform)
+        values = evaluate("f", self.f, points)
+        outputs = np.atleast_2d(values.T)
+        series = [outputs]
+        for j, (control, mean) in enumerate(self.controls):
+            found = np.atleast_2d(evaluate(f"controls[{j}]", control, points).T)
+            if len(found) != mean.size:
+                raise ValueError(
+                    f"controls[{j}] must have one known mean for each output; got "
+                    f"{mean.size} for {len(found)}."
+                )
+            series.append(found)
+        stacked = np.ascontiguousarray(np.vstack(series))
+        if weights is not None:
+            with np.errstate(over="ignore", under="ignore"):
+                stacked = np.vstack([stacked * weights, outputs * np.sqrt(weights)])
+            stacked = np.ascontiguousarray(stacked)
+            check_finite("f times the ratio of dist to proposal", stacked.T, points)
+        return Tally(values.shape[1:], Moments.of(stacked))
+
+    def plain_deviation(self, moments: Moments, estimate: Array) -> Array:
+        """Return the standard deviation of one point of plain Monte Carlo."""
+        k = len(estimate)
+        volume = self.measure.target.volume
+        # An infinite range has no uniform points: those of the proposal stand in.
+        if self.measure.proposal is None or volume == np.inf:
+            return self.measure.scale * moments.deviation[:k]
+        root_mean_square = (
+            np.sqrt(volume) * np.hypot(moments.mean, moments.deviation)[-k:]
+        )
+        ratio = estimate / np.where(root_mean_square > 0, root_mean_square, 1)
+        return root_mean_square * np.sqrt(np.maximum(1 - ratio**2, 0))
+
+
+def _check_controls(controls: Any) -> list[tuple[Function, Array]]:
+    try:
+        pairs = [] if controls is None else [(g, mean) for g, mean in controls]
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"controls must be a list of (function, mean) pairs; got {controls!r}."
+        ) from None
+    return [
+        (
+            check_function(f"controls[{j}][0]", function),
+            check_real_array(f"controls[{j}][1]", mean),
+        )
+        for j, (function, mean) in enumerate(pairs)
+    ]
