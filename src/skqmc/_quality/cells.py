@@ -52,7 +52,7 @@ class Cells:
         """
         doubtful = np.flatnonzero((self.above != self.below).any(axis=1))
         cells = self.below.copy() if len(doubtful) else self.below
-        for j in doubtful:
+        for j in doubtful.tolist():
             if not self._is_even(self.below[j], strength) and (
                 self._is_even(self.above[j], strength) or not self._looks_exact(j)
             ):

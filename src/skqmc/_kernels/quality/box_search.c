@@ -88,25 +88,25 @@ static void undo_decide(Searcher *s, const List *parent, const List *inner)
 }
 
 /* Copy the points that are still alive, and shrink the region to them. */
-static Entry *compact(Searcher *s, int32_t *region, const List *inner, List *lists, Entry *free)
+static Entry *compact(Searcher *s, int32_t *region, const List *inner, List *lists, Entry *spare)
 {
     const int32_t faces = s->boxes.faces;
     const int64_t *states = s->states;
     for (int32_t f = 0; f < faces; f++) {
-        lists[f].begin = free;
+        lists[f].begin = spare;
         for (const Entry *e = inner[f].begin, *end = inner[f].end; e < end; e++) {
             const Entry entry = *e;
-            *free = entry;
-            free += states[entry.point] > 0;
+            *spare = entry;
+            spare += states[entry.point] > 0;
         }
-        lists[f].end = free;
-        const int32_t length = (int32_t)(free - lists[f].begin);
+        lists[f].end = spare;
+        const int32_t length = (int32_t)(spare - lists[f].begin);
         if (s->boxes.closed)
             region[f] = cuts_of(1, lists[f], 0, region[f], region[faces + f]);
         else
             region[faces + f] = cuts_of(0, lists[f], length, region[f], region[faces + f]);
     }
-    return free;
+    return spare;
 }
 
 /* Bound the logarithm of the volume, from above for open boxes and from below for
@@ -248,11 +248,11 @@ static int32_t narrow(Searcher *s, int32_t *region, const List *lists, double sl
     double widest_range = -1;
     for (int32_t f = 0; f < boxes->faces; f++) {
         Face *face = s->faces + f;
-        const double floor = face->top - slack;
+        const double least = face->top - slack;
         int32_t low = 0, high = (int32_t)(lists[f].end - lists[f].begin);
-        while (face->scores[low] < floor)
+        while (face->scores[low] < least)
             low++;
-        while (face->scores[high] < floor)
+        while (face->scores[high] < least)
             high--;
         const int32_t fewest = region[f];
         region[f] = cuts_of(boxes->closed, lists[f], low, fewest, most[f]);
@@ -268,14 +268,14 @@ static int32_t narrow(Searcher *s, int32_t *region, const List *lists, double sl
     return widest;
 }
 
-static void visit(Searcher *s, int depth, const List *parent, Entry *free, Tally tally)
+static void visit(Searcher *s, int depth, const List *parent, Entry *spare, Tally tally)
 {
     const int32_t faces = s->boxes.faces;
     const size_t region_size = 2 * (size_t)faces * sizeof *s->regions;
     int32_t *region = s->regions + 2 * (ptrdiff_t)faces * depth, *child = region + 2 * faces;
     BoxSearch *search = s->search;
     const ptrdiff_t inherited = parent[faces - 1].end - parent[0].begin;
-    s->stopped |= search->steps <= 0 || depth == MAX_DEPTH || inherited >= s->entries_end - free;
+    s->stopped |= search->steps <= 0 || depth == MAX_DEPTH || inherited >= s->entries_end - spare;
     if (s->stopped && depth > 0) {
         memcpy(search->regions + 2 * faces * search->count++, region, region_size);
         return;
@@ -283,8 +283,8 @@ static void visit(Searcher *s, int depth, const List *parent, Entry *free, Tally
 
     List *inner = s->lists + 2 * (ptrdiff_t)faces * depth, *lists = inner + faces;
     tally = decide(s, region, parent, inner, tally);
-    free = compact(s, region, inner, lists, free);
-    search->steps -= 12.0 * (double)(free - lists[0].begin) + 80.0 * faces + 100;
+    spare = compact(s, region, inner, lists, spare);
+    search->steps -= 12.0 * (double)(spare - lists[0].begin) + 80.0 * faces + 100;
     const double slack = slack_of(s, region, lists, tally);
     const int32_t f = slack > 0 ? narrow(s, region, lists, slack) : -1;
     if (f >= 0) {
@@ -296,13 +296,13 @@ static void visit(Searcher *s, int depth, const List *parent, Entry *free, Tally
             above++;
         for (int half = 0; half < 2; half++) {
             memcpy(child, region, region_size);
-            child[half ? f : faces + f] =
-                cuts_of(s->boxes.closed, lists[f], half ? above : below, region[f], region[faces + f]);
-            visit(s, depth + 1, lists, free, tally);
+            child[half ? f : faces + f] = cuts_of(s->boxes.closed, lists[f], half ? above : below,
+                                                  region[f], region[faces + f]);
+            visit(s, depth + 1, lists, spare, tally);
         }
     } else if (slack > 0) {
         memcpy(child, region, region_size);
-        visit(s, depth + 1, lists, free, tally);
+        visit(s, depth + 1, lists, spare, tally);
     }
     undo_decide(s, parent, inner);
 }
@@ -316,19 +316,19 @@ static void visit_top(Searcher *s)
            2 * (size_t)faces * sizeof *s->regions);
     memset(s->states, 0, (size_t)boxes->n * sizeof *s->states);
     List *lists = s->lists + 2 * (ptrdiff_t)faces * MAX_DEPTH;
-    Entry *free = s->entries;
+    Entry *spare = s->entries;
     Tally tally = {boxes->n, 0};
     for (int32_t f = 0; f < faces; f++) {
-        lists[f].begin = free;
+        lists[f].begin = spare;
         for (int32_t rank = 0; rank < s->regions[faces + f]; rank++) {
             const int32_t point = boxes->order[f * (ptrdiff_t)boxes->n + rank];
             tally.undecided += s->states[point]++ == 0;
-            *free++ = (Entry){point, rank};
+            *spare++ = (Entry){point, rank};
         }
-        lists[f].end = free;
+        lists[f].end = spare;
     }
-    s->search->steps -= 4.0 * (double)(free - s->entries) + boxes->n;
-    visit(s, 0, lists, free, tally);
+    s->search->steps -= 4.0 * (double)(spare - s->entries) + boxes->n;
+    visit(s, 0, lists, spare, tally);
 }
 
 int KERNEL(search_boxes)(const Boxes *boxes, BoxSearch *search)
