@@ -10,7 +10,23 @@ from scipy.stats import qmc
 
 
 class RebuiltBySciPy(qmc.QMCEngine):
-    """The private attributes through which SciPy draws from and copies an engine."""
+    """The private attributes through which SciPy draws from and copies an engine.
+
+    Subclasses set `d`, `rng` and `num_generated` themselves. QMCEngine's constructor
+    is not called, since its deep copy of the generator outlasts a small draw.
+    """
+
+    optimization: str | None
+
+    @property
+    def _optimization(self) -> str | None:
+        # The distributions' `sample` method builds its engines with this.
+        return self.optimization
+
+    @property
+    def optimization_method(self) -> Any:
+        """SciPy's function for `optimization`, with its settings, or None."""
+        return qmc.LatinHypercube(1, optimization=self.optimization).optimization_method
 
     def _arguments(self) -> dict[str, Any]:
         """Return the constructor's arguments, all but the seed."""

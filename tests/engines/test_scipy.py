@@ -94,7 +94,7 @@ def test_qmc_quad_keeps_every_option(case, scramble):
     result = integrate.qmc_quad(
         f, [0] * case.d, [1] * case.d, n_points=n, n_estimates=4, qrng=engine
     )
-    assert result.integral == pytest.approx(0.5, abs=0.02)
+    assert result.integral == pytest.approx(np.mean(seen[-4:]), rel=1e-14)
     seeds = case(scramble=scramble).rng.spawn(3)
     for sample, seed in zip(seen[-3:], seeds, strict=True):
         assert_array_equal(sample, case(scramble=scramble or True, seed=seed).random(n))
@@ -140,12 +140,14 @@ def test_distributions_sample_from_every_scramble(case):
         assert stats.kstest(sample[:, 0], stats.norm.cdf).statistic < 0.02
 
 
+@pytest.mark.filterwarnings("ignore::skqmc.BalanceWarning")
 @pytest.mark.parametrize("case", DEFAULTS, ids=str)
 def test_qrvs(case):
-    n = whole(case())
-    expected = stats.norm.ppf(case().random(n)).squeeze()
+    # SciPy draws n * d points to return n.
+    expected = stats.norm.ppf(case().random(64)).squeeze()
     for method in (
         sampling.NumericalInversePolynomial(stats.norm()),
         sampling.NumericalInverseHermite(stats.norm()),
+        sampling.FastGeneratorInversion(stats.norm()),
     ):
-        assert_allclose(method.qrvs(n, qmc_engine=case()), expected, atol=1e-4)
+        assert_allclose(method.qrvs(64, qmc_engine=case()), expected, atol=1e-6)

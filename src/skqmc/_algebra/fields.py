@@ -83,6 +83,9 @@ class ExtensionField(FiniteField):
         # The modulus is irreducible exactly when no product of units is zero.
         tables = (self._product_table(digits, modulus) for modulus in digits)
         self._products = next(table for table in tables if table[1:, 1:].all())
+        # Single precision holds any sum of up to 2^24 / (e p^2) products exactly.
+        self._digits = digits.astype(np.float32)
+        self._actions = self._digits[self._products[:, p ** np.arange(degree)]]
 
     def _product_table(self, digits: Digits, modulus: Digits) -> Digits:
         """Multiply all pairs modulo t^e + `modulus`."""
@@ -96,14 +99,19 @@ class ExtensionField(FiniteField):
             digits = (raised - digits[:, -1:] * modulus) % p
         return table
 
+    def _look_up(self, table: Digits, a: ArrayLike, b: ArrayLike) -> Digits:
+        return table.take(np.asarray(a, np.intp) * self.order + np.asarray(b, np.intp))
+
     def add(self, a: ArrayLike, b: ArrayLike) -> Digits:
-        return self._sums[np.asarray(a), np.asarray(b)]
+        if self.characteristic == 2:
+            return np.bitwise_xor(a, b, dtype=self.dtype, casting="unsafe")
+        return self._look_up(self._sums, a, b)
 
     def negate(self, a: ArrayLike) -> Digits:
         return self._negatives[np.asarray(a)]
 
     def multiply(self, a: ArrayLike, b: ArrayLike) -> Digits:
-        return self._products[np.asarray(a), np.asarray(b)]
+        return self._look_up(self._products, a, b)
 
     def sum(self, a: Digits, axis: int) -> Digits:
         total, *terms = np.moveaxis(a, axis, 0)
@@ -112,7 +120,17 @@ class ExtensionField(FiniteField):
         return total
 
     def matmul(self, a: Digits, b: Digits) -> Digits:
-        return self.sum(self.multiply(a[..., None], b[..., None, :, :]), axis=-2)
+        # Over GF(p), each entry of b is a matrix that acts on the digits of a's.
+        p, e = self.characteristic, self.degree
+        *_, inner, columns = b.shape
+        left = self._digits.take(a, axis=0).reshape(*a.shape[:-1], inner * e)
+        right = self._actions.take(b, axis=0).swapaxes(-3, -2)
+        right = right.reshape(*b.shape[:-2], inner * e, columns * e)
+        sums = left @ right
+        sums -= p * np.floor(sums / p)
+        places = (p ** np.arange(e)).astype(np.float32)
+        product = (sums.reshape(-1, e) @ places).astype(self.dtype)
+        return product.reshape(*sums.shape[:-1], columns)
 
 
 @lru_cache(maxsize=32, typed=True)

@@ -34,6 +34,8 @@ def is_prime(n: int) -> bool:
     """Decide whether `n`, below 2^64, is prime."""
     if n < 2 or any(n % p == 0 for p in _WITNESSES):
         return n in _WITNESSES
+    if n < 41**2:
+        return True
     twos = ((n - 1) & (1 - n)).bit_length() - 1
     odd = (n - 1) >> twos
     return all(

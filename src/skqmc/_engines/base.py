@@ -15,7 +15,15 @@ from .._kernels.points.sources import Source
 from .._threads import map_threads
 from . import docstrings, pickles
 from .bins import Bins
-from .seeds import Words, coordinate_keys, draw_key, revive, snapshot
+from .seeds import (
+    Rng,
+    Words,
+    coordinate_keys,
+    draw_key,
+    own_generator,
+    revive,
+    snapshot,
+)
 
 Points = NDArray[np.float64]
 
@@ -118,8 +126,9 @@ class Engine(_scipy.RebuiltBySciPy):
         if optimization is not None:
             check_choice("optimization", optimization, ("random-cd", "lloyd"))
         self.optimization = optimization
-        self._seed(d, rng, seed)
-        self._spawned = 0
+        self._seed(rng, seed)
+        self.d = d
+        self.num_generated = self._spawned = 0
         self._source = self._build_source()
         self._first_optimizer_rng = snapshot(self.rng) if optimization else {}
         self._optimizer_rng = self._first_optimizer_rng
@@ -148,26 +157,20 @@ class Engine(_scipy.RebuiltBySciPy):
             )
         return str(scramble)
 
-    def _seed(self, d: int, rng: Any, seed: Any) -> None:
+    def _seed(self, rng: Any, seed: Any) -> None:
         if isinstance(seed, pickles.SavedSeed):
-            super().__init__(d, optimization=self.optimization, rng=0)
-            self.rng, self.rng_seed = seed.rng, copy.deepcopy(seed.rng)
-            self._key = seed.key
+            self.rng, self._first_rng, self._key = revive(seed.rng), seed.rng, seed.key
             return
-        if rng is not None and seed is not None:
-            raise TypeError(f"Pass rng or seed, not both; got {rng=} and {seed=}.")
-        name, value = ("rng", rng) if seed is None else ("seed", seed)
-        try:
-            super().__init__(d, optimization=self.optimization, **{name: value})
-        except (TypeError, ValueError, AttributeError) as error:
-            kind = ValueError if isinstance(error, ValueError) else TypeError
-            raise kind(
-                f"{name} must be None, an integer of at least 0 or a Generator that "
-                f"can spawn (a RandomState goes through seed); got {value!r}."
-            ) from error
+        self.rng = own_generator(rng, seed)
+        self._first_rng = snapshot(self.rng)
         # Where the points are SciPy's, the generator must be used just as there.
         keyed = self._randomization not in (None, "scipy")
         self._key = draw_key(self.rng, advance=keyed)
+
+    @property
+    def rng_seed(self) -> Rng:
+        """A new copy of the engine's generator, as it was first seeded."""
+        return revive(self._first_rng)
 
     def _keys(self, count: int) -> Words:
         return coordinate_keys(self._key, count)
@@ -211,7 +214,9 @@ class Engine(_scipy.RebuiltBySciPy):
         >>> skqmc.VanDerCorput(base=10, scramble=False).random(3).ravel()
         array([0. , 0.1, 0.2])
         """
-        n = check_integer("n", n)
+        # The usual arguments skip their checks, which a single point would feel.
+        if type(n) is not int or n < 0:
+            n = check_integer("n", n)
         start = self.num_generated
         if start + n > self.max_points:
             raise self._past_the_end(f"n={n} from index {start}")
@@ -326,7 +331,8 @@ class Engine(_scipy.RebuiltBySciPy):
         >>> skqmc.Halton(2, rng=0).fast_forward(5).reset().num_generated
         0
         """
-        super().reset()
+        self.rng = self.rng_seed
+        self.num_generated = 0
         self._optimizer_rng = self._first_optimizer_rng
         return self
 

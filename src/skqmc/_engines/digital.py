@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._algebra.fields import Digits, finite_field, to_digits
-from .._algebra.primes import digit_count
+from .._algebra.fields import Digits, finite_field
 from .._checks import check_choice, check_integer, check_integers
 from .._kernels.points.sources import Source, StagedSource, hash_words
 from .._quality.matrix_nets import t_value_of_matrices
-from .base import Base2Draws, Points
+from .base import Base2Draws
+from .gray import GraySource
 from .matrices import MAX_BASE, index_digits
 
 
@@ -92,8 +92,13 @@ class DigitalEngine(Base2Draws):
 
     def _build_source(self) -> Source:
         matrices, origin = self._linear_part(self._columns)
-        if self.order == "gray" and self._field.degree == 1:
-            matrices = matrices.gray()
+        if self.order == "natural":
+            return self._source_of(matrices, origin)
+        if self._field.degree == 1:
+            return self._source_of(matrices.gray(), origin)
+        return GraySource(self._source_of(matrices, origin), self.base)
+
+    def _source_of(self, matrices: Any, origin: Any) -> Source:
         stage = self._randomization
         if stage in ("shift", "owen") or (stage == "permutation" and self.base > 2):
             return self._staged_source(matrices, origin, stage)
@@ -115,28 +120,6 @@ class DigitalEngine(Base2Draws):
             stage, options = None, {"nested_keys": keys}
         numerators = matrices.source(origin, positive=False, numerators=True, **options)
         return StagedSource(numerators, self.base, stage, keys, self.interlace)
-
-    def _fill(self, start: int, out: Points, workers: int) -> None:
-        if self.order == "gray" and self._field.degree > 1 and out.size:
-            self._fill_in_gray_order(start, out)
-        else:
-            super()._fill(start, out, workers)
-
-    def _fill_in_gray_order(self, start: int, out: Points) -> None:
-        """In GF(p^e), subtraction mod b is not linear, so reorder whole blocks."""
-        b = self.base
-        low = digit_count(b, max(1, min(len(out), 2**16 // self.d)))
-        block = np.empty((b**low, self.d))
-        digits = np.pad(to_digits(np.arange(len(block)), b, low), ((0, 0), (0, 1)))
-        row = 0
-        while row < len(out):
-            high, offset = divmod(start + row, len(block))
-            count = min(len(block) - offset, len(out) - row)
-            digits[:, -1] = high % b
-            places = -np.diff(digits[offset : offset + count]) % b @ b ** np.arange(low)
-            self._source.fill(_gray_code(high, b) * len(block), block)
-            out[row : row + count] = block[places]
-            row += count
 
     def generating_matrices(
         self, m: int, *, rows: int | None = None
@@ -213,12 +196,3 @@ class DigitalEngine(Base2Draws):
                 )
             digits = digits[list(dims)]
         return t_value_of_matrices(digits, self.base) if digits.size else 0
-
-
-def _gray_code(index: int, base: int) -> int:
-    code, place = 0, 1
-    while index:
-        index, digit = divmod(index, base)
-        code += (digit - index) % base * place
-        place *= base
-    return code

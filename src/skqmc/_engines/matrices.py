@@ -5,6 +5,7 @@ the index. Base 2 has its own class, which packs a column into one word.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -18,14 +19,19 @@ from .seeds import Words
 # The kernel multiplies digits in signed 16 bits. This is the last prime that fits.
 MAX_BASE = 32_749
 
+# Large temporaries are made for this many coordinates at a time.
+_BATCH = 128
+
 _TOP_BITS = np.uint64(1) << np.arange(63, -1, -1, dtype=np.uint64)
 
 
+@cache
 def double_digits(base: int) -> int:
     """Return K, the most digits that a double holds exactly."""
     return digit_count(base, 2**53)
 
 
+@cache
 def index_digits(base: int) -> int:
     """Return the number of columns that a sequence has."""
     return digit_count(base, 2**64)
@@ -91,11 +97,13 @@ class BitMatrices:
 
     @classmethod
     def from_digits(cls, digits: Digits) -> Self:
-        bits = with_rows(digits, 64).transpose(2, 0, 1)
-        packed = np.ascontiguousarray(np.packbits(bits, axis=-1))
-        return cls(
-            packed.view(">u8")[..., 0].astype(np.uint64), min(digits.shape[1], 64)
-        )
+        rows = min(digits.shape[1], 64)
+        words = np.empty((digits.shape[2], len(digits)), np.uint64)
+        for first in range(0, len(digits), _BATCH):
+            batch = slice(first, first + _BATCH)
+            bits = digits[batch, :rows].astype(np.uint64, copy=False)
+            words[:, batch] = np.einsum("r,jrc->jc", _TOP_BITS[:rows], bits).T
+        return cls(words, rows)
 
     @classmethod
     def from_recurrence(cls, polynomials: Words, initial: Words, columns: int) -> Self:
@@ -114,15 +122,18 @@ class BitMatrices:
     def cut(self, rows: int) -> Self:
         return type(self)(self.words & np.uint64(2**64 - 2 ** (64 - rows)), rows)
 
+    def unit_lower_triangle(self) -> Self:
+        diagonal = _TOP_BITS[: len(self.words), None]
+        return type(self)(self.words & (diagonal - np.uint64(1)) | diagonal, self.rows)
+
     def left_multiplied(self, left: Self) -> Self:
         product = sources.multiply_bit_matrices(left.words, self.words)
         return type(self)(product, left.rows)
 
     def scrambled(self, keys: Words) -> Self:
         """Multiply by random lower-triangular matrices that are invertible."""
-        diagonal = _TOP_BITS[:, None]
-        left = sources.hash_words(keys, 64) & (diagonal - np.uint64(1)) | diagonal
-        return self.left_multiplied(type(self)(left))
+        left = type(self)(sources.hash_words(keys, 64))
+        return self.left_multiplied(left.unit_lower_triangle())
 
     def origin(self, keys: Words | None) -> Self:
         """Return one column for each coordinate: random, or zero without keys."""
@@ -160,9 +171,8 @@ class DigitMatrices:
         right = self.array[:, :size]
         product = np.empty((len(keys), size, right.shape[2]), self.field.dtype)
         below, diagonal = np.tri(size, k=-1, dtype=bool), np.arange(size)
-        # A few coordinates at a time, to bound the memory.
-        for first in range(0, len(keys), 256):
-            batch = slice(first, first + 256)
+        for first in range(0, len(keys), _BATCH):
+            batch = slice(first, first + _BATCH)
             words = sources.hash_words(keys[batch], size**2).T.reshape(-1, size, size)
             left = digits_below(words, base) * below
             units = 1 + digits_below(words[:, diagonal, diagonal], base - 1)
@@ -201,7 +211,8 @@ class DigitMatrices:
         columns = self.digits(whole + 1)[..., : index_digits(base)]
         shift = origin.digits(whole + 1)
         if degree > 1:
-            columns, shift = self._over_prime_field(columns), self._split_rows(shift)
+            columns = self._over_prime_field(columns)
+            shift = self._over_prime_field(shift)[..., :1]
         if prime == 2:
             bits = BitMatrices.from_digits(columns)
             return bits.source(BitMatrices.from_digits(shift), **options)
@@ -210,22 +221,19 @@ class DigitMatrices:
         digits = np.concatenate([columns, shift], axis=2)[:, : whole * degree + tail]
         return sources.DigitSource(digits, prime, base, tail, **options)
 
-    def _split_rows(self, digits: Digits) -> Digits:
-        """Write each row over GF(p^e) as e rows over GF(p)."""
-        field = self.field
-        table = to_digits(np.arange(field.order), field.characteristic, field.degree)
-        parts = table[:, ::-1].astype(np.int8)[digits].swapaxes(2, 3)
-        return parts.reshape(
-            len(digits), digits.shape[1] * field.degree, digits.shape[2]
-        )
-
     def _over_prime_field(self, digits: Digits) -> Digits:
-        """Write the same linear map on the digits in base p, which is linear too."""
-        field = self.field
-        basis = field.characteristic ** np.arange(field.degree)
-        images = field.multiply(digits[..., None], basis)
+        """Write the same maps on digits in base p: an e x e block for each entry."""
+        field, e = self.field, self.field.degree
+        basis = field.characteristic ** np.arange(e)
+        images = field.multiply(np.arange(field.order)[:, None], basis)
+        blocks = to_digits(images, field.characteristic, e).astype(np.int8)
         count, rows, columns = digits.shape
-        return self._split_rows(images.reshape(count, rows, columns * field.degree))
+        expanded = np.empty((count, rows, e, columns, e), np.int8)
+        for first in range(0, count, _BATCH):
+            batch = slice(first, first + _BATCH)
+            for row in range(e):
+                expanded[batch, :, row] = blocks[..., -1 - row].take(digits[batch], 0)
+        return expanded.reshape(count, rows * e, columns * e)
 
 
 Matrices = BitMatrices | DigitMatrices

@@ -88,7 +88,9 @@ def _matrices(base: int, count: int, columns: int, initial: str) -> Matrices:
         return _hashed_bits(batches, keys, columns)
     digits = np.zeros((count, full_rows(base), columns), field.dtype)
     first = 0
-    for batch in batches:
+    # In small parts, so that the temporaries stay in the cache.
+    parts = (whole[k : k + 512] for whole in batches for k in range(0, len(whole), 512))
+    for batch in parts:
         part = slice(first, first + len(batch))
         if initial == "hashed":
             _fill_hashed(field, batch, keys[part], digits[part])
@@ -115,10 +117,11 @@ def _fill_hashed(field: FiniteField, batch: Digits, keys: Words, out: Digits) ->
     out[:, :degree, :degree] = block[..., : out.shape[2]]
     feedback = field.negate(batch[:, :degree, None])
     for column in range(degree, out.shape[2]):
-        earlier = out[:, :, column - degree : column]
+        # The matrices are upper triangular, so the rows below are zero.
+        earlier = out[:, : column + 1, column - degree : column]
         new = field.matmul(earlier, feedback)[..., 0]
         new[:, degree:] = field.add(new[:, degree:], earlier[:, :-degree, 0])
-        out[:, :, column] = new
+        out[:, : column + 1, column] = new
 
 
 def _fill_bratley_fox(field: FiniteField, batch: Digits, out: Digits) -> None:

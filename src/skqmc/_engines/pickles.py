@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .seeds import Rng, revive, snapshot
+from .seeds import revive, snapshot
 
 if TYPE_CHECKING:
     from .base import Engine
@@ -17,9 +17,9 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class SavedSeed:
-    """Passed as ``seed``, gives an engine this very generator and key."""
+    """Passed as ``seed``, gives an engine this snapshot of a generator, and key."""
 
-    rng: Rng
+    rng: dict[str, Any]
     key: int
 
 
@@ -30,7 +30,7 @@ def reduce(engine: "Engine") -> tuple[Any, ...]:
         "format": FORMAT,
         "arguments": engine._arguments(),
         "key": engine._key,
-        "first_rng": snapshot(engine.rng_seed),
+        "first_rng": engine._first_rng,
         "rng": snapshot(engine.rng),
         "optimizer_rng": engine._optimizer_rng,
         "position": engine.num_generated,
@@ -50,7 +50,7 @@ def restore(kind: Any, state: dict[str, Any]) -> "Engine":
         )
     if isinstance(kind, str):
         kind = getattr(import_module("skqmc"), kind)
-    seed = SavedSeed(revive(state["first_rng"]), state["key"])
+    seed = SavedSeed(state["first_rng"], state["key"])
     engine = kind(**state["arguments"], seed=seed)
     engine.rng = revive(state["rng"])
     engine._optimizer_rng = state["optimizer_rng"]

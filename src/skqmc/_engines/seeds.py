@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import check_integer
 from .._kernels.points.sources import hash_words
 
 Rng = np.random.Generator | np.random.RandomState
@@ -21,6 +22,24 @@ def _bit_generator(rng: Rng) -> Any:
         return rng.bit_generator
     # A RandomState has no public name for it.
     return rng._bit_generator
+
+
+def own_generator(rng: Any, seed: Any) -> Rng:
+    """Return an engine's generator, made from its arguments just as SciPy makes it."""
+    if rng is not None and seed is not None:
+        raise TypeError(f"Pass rng or seed, not both; got {rng=} and {seed=}.")
+    if isinstance(seed, np.random.RandomState):
+        return seed
+    if not isinstance(seed, np.random.Generator | None):
+        return np.random.default_rng(check_integer("seed", seed))
+    try:
+        return np.random.default_rng(rng if seed is None else seed).spawn(1)[0]
+    except (TypeError, ValueError) as error:
+        name, value = ("rng", rng) if seed is None else ("seed", seed)
+        raise type(error)(
+            f"{name} must be None, an integer of at least 0 or a Generator that can "
+            f"spawn (a RandomState goes through seed); got {value!r}."
+        ) from error
 
 
 def draw_key(rng: Rng, *, advance: bool) -> int:

@@ -106,17 +106,15 @@ class Sobol(DigitalEngine):
         """Take the same numbers from the generator as SciPy, and use them alike."""
         count, bits = self._components, self.bits
         draw = getattr(self.rng, "integers", None) or self.rng.randint
-        shift = draw(2, size=(count, bits, 1), dtype=np.uint32)
+        shift = draw(2, size=(count, bits, 1), dtype=np.uint64)
         self._scipy_shift = BitMatrices.from_digits(shift[:, ::-1])
-        below, diagonal = (
-            np.tri(bits, k=-1, dtype=np.uint8),
-            np.eye(bits, dtype=np.uint8),
-        )
-        left = np.empty((count, bits, bits), np.uint8)
-        # A few coordinates at a time, to bound the memory.
-        for batch in np.array_split(left, count // 64 + 1):
-            batch[:] = draw(2, size=batch.shape, dtype=np.uint32)
-        self._scipy_left = BitMatrices.from_digits(left & below | diagonal)
+        words = np.empty((bits, count), np.uint64)
+        # A few coordinates at a time, to stay in the cache.
+        for first in range(0, count, 32):
+            batch = words[:, first : first + 32]
+            left = draw(2, size=(batch.shape[1], bits, bits), dtype=np.uint64)
+            batch[:] = BitMatrices.from_digits(left).words
+        self._scipy_left = BitMatrices(words, bits).unit_lower_triangle()
 
     def _linear_part(self, columns: int) -> tuple[Any, Any]:
         if self._randomization != "scipy":

@@ -1,4 +1,7 @@
 /* What a radical inverse does to the digits at one position, many digits at a time. */
+#ifndef SKQMC_DIGIT_MAPS_H
+#define SKQMC_DIGIT_MAPS_H
+
 #include "keyed.h"
 #include "radical.h"
 
@@ -6,23 +9,30 @@
 enum { TILE_ROWS = 256, CHUNK = 16 };
 
 /* Kocis and Whiten's RR2. In bit-reversed order the even values come first, so the
- * bits of the a-th value below the base can be read off from the lowest up. */
-INLINE void reverse_radix(uint32_t *RESTRICT digits, size_t count, uint32_t base)
-{
-    uint32_t place[TILE_ROWS], size[TILE_ROWS];
-    for (size_t t = 0; t < count; t++) {
-        place[t] = digits[t];
-        size[t] = base;
-        digits[t] = 0;
+ * bits of the a-th value below the base can be read off from the lowest up. Defined
+ * for two widths, since 16 bits have twice the lanes. */
+#define DEFINE_REVERSE_RADIX(name, Int)                                       \
+    INLINE void name(uint32_t *RESTRICT digits, size_t count, uint32_t base)  \
+    {                                                                         \
+        Int place[TILE_ROWS], last[TILE_ROWS], value[TILE_ROWS];              \
+        for (size_t t = 0; t < count; t++) {                                  \
+            place[t] = (Int)digits[t];                                        \
+            last[t] = (Int)(base - 1);                                        \
+            value[t] = 0;                                                     \
+        }                                                                     \
+        for (uint32_t bit = 1; bit < base; bit *= 2)                          \
+            for (size_t t = 0; t < count; t++) {                              \
+                const Int last_even = last[t] >> 1;                           \
+                const Int odd = place[t] > last_even ? -1 : 0;                \
+                value[t] |= odd & (Int)bit;                                   \
+                place[t] += odd & ~last_even;                                 \
+                last[t] = (Int)(last[t] + odd) >> 1;                          \
+            }                                                                 \
+        for (size_t t = 0; t < count; t++)                                    \
+            digits[t] = value[t];                                             \
     }
-    for (uint32_t bit = 1; bit < base; bit *= 2)
-        for (size_t t = 0; t < count; t++) {
-            const uint32_t evens = (size[t] + 1) / 2, odd = place[t] >= evens;
-            digits[t] |= odd ? bit : 0;
-            place[t] -= odd ? evens : 0;
-            size[t] = odd ? size[t] - evens : evens;
-        }
-}
+DEFINE_REVERSE_RADIX(reverse_radix_16, int16_t)
+DEFINE_REVERSE_RADIX(reverse_radix_32, int32_t)
 
 /* Faure's 1992 permutation. Its recursion halves the base: go down it noting in which
  * half, or whether in the middle, the digit lies, then build the value on the way up. */
@@ -61,16 +71,22 @@ INLINE void apply_rule(const Coordinate *c, uint32_t *RESTRICT digits, size_t co
             digits[t] = digits[t] ? base - digits[t] : 0;
     else if (c->rule == RULE_FAURE)
         faure_1992(digits, count, base);
+    else if (c->rule == RULE_REVERSE_RADIX && base <= INT16_MAX)
+        reverse_radix_16(digits, count, base);
     else if (c->rule == RULE_REVERSE_RADIX)
-        reverse_radix(digits, count, base);
+        reverse_radix_32(digits, count, base);
 }
 
-/* Adds to `sums` what these digits at `position` are worth. Overwrites the digits. */
-INLINE void add_position(const Coordinate *c, int position, uint32_t *RESTRICT digits,
-                         size_t count, double *RESTRICT sums)
+INLINE int is_only_shifted(const Coordinate *c)
+{
+    return c->rule == RULE_IDENTITY && !c->tables && c->scramble != SCRAMBLE_PERMUTATION;
+}
+
+/* Applies the rule and the position's permutation, which leaves only its shift. */
+INLINE void permute_digits(const Coordinate *c, int position, uint32_t *RESTRICT digits, size_t count)
 {
     const uint32_t base = c->scale.base;
-    const Position at = c->positions[position];
+    const uint64_t key = c->positions[position].key;
     apply_rule(c, digits, count);
     if (c->tables) {
         const uint16_t *table = c->tables + (size_t)position * base;
@@ -79,8 +95,17 @@ INLINE void add_position(const Coordinate *c, int position, uint32_t *RESTRICT d
     } else if (c->scramble == SCRAMBLE_PERMUTATION) {
         const int bits = floor_log2(base);
         for (size_t t = 0; t < count; t++)
-            digits[t] = permute_large(digits[t], (uint32_t)at.key, (uint32_t)(at.key >> 32), base, bits);
+            digits[t] = permute_large(digits[t], (uint32_t)key, (uint32_t)(key >> 32), base, bits);
     }
+}
+
+/* Adds to `sums` what these digits at `position` are worth. Overwrites the digits. */
+INLINE void add_position(const Coordinate *c, int position, uint32_t *RESTRICT digits,
+                         size_t count, double *RESTRICT sums)
+{
+    const uint32_t base = c->scale.base;
+    const Position at = c->positions[position];
+    permute_digits(c, position, digits, count);
     if (position < c->scale.digits)
         for (size_t t = 0; t < count; t++)
             sums[t] += (int32_t)add_modulo(digits[t], at.shift, base) * at.weight;
@@ -95,3 +120,5 @@ INLINE double digit_value(const Coordinate *c, int position, uint32_t digit)
     add_position(c, position, &digit, 1, &value);
     return value;
 }
+
+#endif

@@ -124,9 +124,11 @@ INLINE void nest_numerators(double *RESTRICT numerators, const uint64_t *RESTRIC
             const int32_t of_zero = (int32_t)(zeros[e] / weight), r = (int32_t)rank[e];
             const uint64_t child = hash_word((uint64_t)key1[e] << 32 | key0[e], digit[e]);
             const double fresh = uniform_below(child, weight), kept = zeros[e] - of_zero * weight;
-            numerators[e] += (digit[e] ? r + (r >= of_zero) : of_zero) * weight;
-            zeros[e] = digit[e] ? fresh : kept;
-            node[e] = digit[e] ? child : node[e];
+            /* Selections by arithmetic: compilers turn them into branches otherwise. */
+            const int32_t moves = digit[e] != 0;
+            numerators[e] += (of_zero + ((r + (r >= of_zero) - of_zero) & -moves)) * weight;
+            zeros[e] = kept + (fresh - kept) * moves;
+            node[e] ^= (node[e] ^ child) & (0 - (uint64_t)moves);
         }
     }
     if (unfinished)

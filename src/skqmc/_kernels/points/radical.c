@@ -9,7 +9,7 @@
 #include <immintrin.h>
 #endif
 
-enum { STRIP = 16, COLUMN = TILE_ROWS + CHUNK + 8, FEW_ROWS = 4 };
+enum { STRIP = 128, COLUMN = TILE_ROWS + CHUNK + 8, FEW_ROWS = 4, LARGEST_CARRY = 2000000 };
 
 /* The value of the digits that changed least recently, kept from tile to tile. */
 typedef struct {
@@ -35,6 +35,13 @@ static double digits_value(const Coordinate *c, int position, uint64_t number)
     for (; number && position < c->length; position++)
         value += digit_value(c, position, pop_digit(&number, c->scale.base));
     return value + c->positions[position].zeros;
+}
+
+INLINE double kept_value(const Coordinate *c, Cursor *cursor, int position, uint64_t number)
+{
+    if (cursor->position != position || cursor->number != number)
+        *cursor = (Cursor){position, number, digits_value(c, position, number), 0, 0};
+    return cursor->value;
 }
 
 /* Consecutive indices in a small base: runs of the block table plus a constant. */
@@ -69,22 +76,39 @@ static void column_from_tables(const Coordinate *c, Cursor *cursor, uint64_t ind
     *cursor = at;
 }
 
-/* Any base and leap: adds leap * t to the index in every row at once, digit by digit,
- * until no carry is left. The carries must be below 2^22. */
-static void column_from_digits(const Coordinate *c, Cursor *cursor, uint64_t index, uint32_t leap,
-                               size_t rows, double *RESTRICT column)
+/* Consecutive indices in a middling base: runs of first digits plus a constant. */
+static void column_from_first_digits(const Coordinate *c, Cursor *cursor, uint64_t index,
+                                     size_t rows, double *RESTRICT column)
+{
+    const double weight = c->positions->weight;
+    for (uint32_t digit = pop_digit(&index, c->scale.base); rows; digit = 0, index++) {
+        const size_t run = fewer(rows, c->scale.base - digit);
+        const uint16_t *RESTRICT digits = c->first_digits + digit;
+        const double offset = kept_value(c, cursor, 1, index);
+        for (size_t t = 0; t < run; t++)
+            column[t] = digits[t] * weight + offset;
+        column += run;
+        rows -= run;
+    }
+}
+
+/* The two functions below add leap * t to the index in every row at once, digit by
+ * digit until no carry is left, and add those digits' values to the column. They take
+ * the digits off `index`, and return how many there were. */
+
+/* For any base, rule and scramble. */
+static int add_mapped_digits(const Coordinate *c, uint64_t *index, uint32_t leap, size_t rows,
+                             double *RESTRICT column)
 {
     const uint32_t base = c->scale.base;
     /* A little low, so that a quotient is exact or one too small. */
     const float reciprocal = (float)((1 - 1.0 / (1 << 22)) / base);
     uint32_t carries[TILE_ROWS], digits[TILE_ROWS];
     int position = 0;
-    for (size_t t = 0; t < rows; t++) {
-        carries[t] = leap * (uint32_t)t;
-        column[t] = 0;
-    }
+    for (uint32_t t = 0; t < rows; t++)
+        carries[t] = leap * t;
     do {
-        const uint32_t digit = pop_digit(&index, base);
+        const uint32_t digit = pop_digit(index, base);
         for (size_t t = 0; t < rows; t++) {
             const uint32_t sum = carries[t] + digit;
             const uint32_t quotient = (int32_t)((float)(int32_t)sum * reciprocal);
@@ -94,10 +118,58 @@ static void column_from_digits(const Coordinate *c, Cursor *cursor, uint64_t ind
         }
         add_position(c, position++, digits, rows, column);
     } while (carries[rows - 1] && position < c->length);
+    return position;
+}
 
-    if (cursor->position != position || cursor->number != index)
-        *cursor = (Cursor){position, index, digits_value(c, position, index), 0, 0};
-    const double offset = cursor->value;
+/* Fused or not, this gives the same digits: see the bounds where it is used. */
+#ifdef __AVX2__
+#define MULTIPLY_ADD fmaf
+#else
+#define MULTIPLY_ADD(a, b, c) ((a) * (b) + (c))
+#endif
+
+/* For digits that are at most shifted. It works in floats, which have twice the lanes
+ * and hold several digits exactly. Sums stay below 2^22, so rounding (sum - middle) /
+ * base to the nearest integer gives the true quotient. It stops after K digits, so the
+ * caller sees to it that no carry goes further. */
+static int add_shifted_digits(const Coordinate *c, uint64_t *index, uint32_t leap, size_t rows,
+                              double *RESTRICT column)
+{
+    const float base = (float)c->scale.base, reciprocal = 1 / base, middle = (base - 1) / 2;
+    const float rounder = 3 << 22;
+    float carries[TILE_ROWS], held[TILE_ROWS];
+    int position = 0;
+    for (int32_t t = 0; t < (int32_t)rows; t++)
+        carries[t] = (float)t * (float)leap;
+    do {
+        for (float range = 1; range * base < 1 << 24 && (carries[rows - 1] || !position); range *= base) {
+            const float digit = (float)pop_digit(index, c->scale.base) - middle;
+            const float shift = (float)c->positions[position++].shift + middle;
+            for (size_t t = 0; t < rows; t++) {
+                const float sum = carries[t] + digit;
+                const float quotient = MULTIPLY_ADD(sum, reciprocal, rounder) - rounder;
+                const float shifted = MULTIPLY_ADD(quotient, -base, sum) + shift;
+                const float reduced = shifted - (shifted >= base ? base : 0);
+                held[t] = range > 1 ? MULTIPLY_ADD(held[t], base, reduced) : reduced;
+                carries[t] = quotient;
+            }
+        }
+        const double weight = c->positions[position - 1].weight;
+        for (size_t t = 0; t < rows; t++)
+            column[t] += held[t] * weight;
+    } while (carries[rows - 1]);
+    return position;
+}
+
+static void column_from_digits(const Coordinate *c, Cursor *cursor, uint64_t index, uint32_t leap,
+                               size_t rows, double *column)
+{
+    const int fits = c->scale.base < LARGEST_CARRY &&
+                     (double)(index + leap * rows) * c->scale.tail < c->scale.denominator;
+    memset(column, 0, rows * sizeof *column);
+    const int position = is_only_shifted(c) && fits ? add_shifted_digits(c, &index, leap, rows, column)
+                                                    : add_mapped_digits(c, &index, leap, rows, column);
+    const double offset = kept_value(c, cursor, position, index);
     for (size_t t = 0; t < rows; t++)
         column[t] += offset;
 }
@@ -163,16 +235,16 @@ static void write_row(const RadicalPlan *plan, uint64_t index, double *out)
 
 int KERNEL(fill_radical)(const RadicalPlan *plan, uint64_t start, size_t count, double *out)
 {
-    const size_t d = plan->d, tile_rows = fewer(TILE_ROWS, (size_t)((1 << 22) / plan->leap));
+    const size_t d = plan->d, tile_rows = fewer(TILE_ROWS, (size_t)(LARGEST_CARRY / plan->leap + 1));
     if (count < FEW_ROWS) {
         for (size_t t = 0; t < count; t++)
             write_row(plan, start + t, out + t * d);
         return 0;
     }
-    double(*tile)[COLUMN] = calloc(1, STRIP * sizeof *tile + d * sizeof(Cursor));
+    double(*tile)[COLUMN] = malloc(fewer(STRIP, d) * sizeof *tile + d * sizeof(Cursor));
     if (!tile)
         return -1;
-    Cursor *cursors = (Cursor *)(tile + STRIP);
+    Cursor *cursors = memset(tile + fewer(STRIP, d), 0, d * sizeof(Cursor));
 
     for (size_t row = 0; row < count; row += tile_rows) {
         const size_t rows = fewer(tile_rows, count - row);
@@ -183,6 +255,8 @@ int KERNEL(fill_radical)(const RadicalPlan *plan, uint64_t start, size_t count, 
                 const uint64_t index = c->start + plan->leap * (start + row);
                 if (c->block)
                     column_from_tables(c, cursors + first + j, index, rows, tile[j]);
+                else if (c->first_digits)
+                    column_from_first_digits(c, cursors + first + j, index, rows, tile[j]);
                 else
                     column_from_digits(c, cursors + first + j, index, (uint32_t)plan->leap, rows, tile[j]);
                 finish_column(c, rows, tile[j]);

@@ -43,6 +43,8 @@ typedef struct {
     int block_digits;
     uint32_t block;
     double *block_table, *next_table;
+    /* In a middling base with no leap: what each first digit becomes, or NULL. */
+    uint16_t *first_digits;
 } Coordinate;
 
 typedef struct {

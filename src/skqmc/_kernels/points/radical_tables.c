@@ -3,7 +3,8 @@
 
 #include "digit_maps.h"
 
-enum { LARGEST_BLOCK = 512 };
+/* Coprime bases up to MIDDLING_BASE have about a million digits between them. */
+enum { LARGEST_BLOCK = 512, MIDDLING_BASE = 4096 };
 
 static void digit_values(const Coordinate *c, int position, double *values)
 {
@@ -27,6 +28,20 @@ static void fill_block_table(Coordinate *c)
                 c->block_table[a * done + r] = c->block_table[r] + values[a];
     }
     digit_values(c, c->block_digits, c->next_table);
+}
+
+static void fill_first_digits(Coordinate *c)
+{
+    const uint32_t base = c->scale.base;
+    uint32_t digits[TILE_ROWS];
+    for (uint32_t first = 0; first < base; first += TILE_ROWS) {
+        const size_t count = fewer(TILE_ROWS, base - first);
+        for (uint32_t t = 0; t < count; t++)
+            digits[t] = first + t;
+        permute_digits(c, 0, digits, count);
+        for (size_t t = 0; t < count; t++)
+            c->first_digits[first + t] = (uint16_t)add_modulo(digits[t], c->positions->shift, base);
+    }
 }
 
 static void fill_positions(Coordinate *c)
@@ -58,9 +73,11 @@ int KERNEL(prepare_coordinate)(Coordinate *c, uint64_t leap)
             c->block_digits++;
 
     const size_t stored = small ? base : 0;
+    const size_t firsts = !small && base <= MIDDLING_BASE && leap == 1 && !is_only_shifted(c) ? base : 0;
     const size_t values = small ? c->block + base + CHUNK : 0;
     c->memory = calloc(1, (c->length + 1) * sizeof(Position) + values * sizeof(double) +
-                              stored * (sizeof(uint32_t) + c->length * sizeof(uint16_t)));
+                              stored * (sizeof(uint32_t) + c->length * sizeof(uint16_t)) +
+                              firsts * sizeof(uint16_t));
     if (!c->memory)
         return -1;
     c->positions = c->memory;
@@ -90,6 +107,10 @@ int KERNEL(prepare_coordinate)(Coordinate *c, uint64_t leap)
         c->shift = uniform_below(c->key, scale.denominator);
     if (c->block)
         fill_block_table(c);
+    if (firsts) {
+        c->first_digits = tables;
+        fill_first_digits(c);
+    }
     return 0;
 }
 
