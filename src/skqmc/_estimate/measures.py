@@ -13,7 +13,7 @@ class Marginal:
     """One SciPy distribution, of either style, for `width` coordinates."""
 
     def __init__(self, name: str, distribution: Any, width: int) -> None:
-        if isinstance(distribution, type) or getattr(distribution, "numargs", 0):
+        if isinstance(distribution, type) or getattr(distribution, "shapes", None):
             family = getattr(distribution, "__name__", None) or distribution.name
             raise TypeError(
                 f"{name} must be a distribution; got the family {family}. Call it with "
