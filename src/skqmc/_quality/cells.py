@@ -63,11 +63,9 @@ class Cells:
         return np.ptp(self.counts(cells[None], np.array([strength]))) == 0
 
     def _looks_exact(self, j: int) -> bool:
-        """Whether column j has only correctly rounded fractions of a double's digits."""
-        column, scale = (
-            self.columns[j],
-            float(self.base ** digit_count(self.base, 2**53)),
-        )
+        """Whether column j holds only rounded fractions with a double's digits."""
+        column = self.columns[j]
+        scale = float(self.base ** digit_count(self.base, 2**53))
         numerators = np.rint(column * scale) + np.array([[-1], [0], [1]])
         lifted_zero = column < 1 / scale
         return bool(((numerators / scale == column).any(axis=0) | lifted_zero).all())
