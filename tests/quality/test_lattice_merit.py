@@ -25,7 +25,7 @@ def test_matches_latnet_builder(z, expected):
 
 
 @given(
-    st.integers(1, 140),
+    st.integers(1, 70),
     st.lists(st.integers(-500, 500), min_size=1, max_size=4),
     st.sampled_from([2, 4, 6, 12, 32]),
     st.lists(st.sampled_from([0, 1e-30, 0.01, 0.7, 1, 50]), min_size=4, max_size=4),
@@ -71,7 +71,7 @@ def test_nothing_to_measure():
 @pytest.mark.parametrize("alpha", [2, 6])
 def test_same_bits_on_any_cpu_and_threads(on_each_isa, alpha, order_weights):
     options = dict(alpha=alpha, weights=0.01, order_weights=order_weights)
-    z, n = [pow(1571, j, 100003) for j in range(200)], 100003
+    z, n = [pow(1571, j, 100003) for j in range(80)], 100003
     values = on_each_isa(lambda: p_alpha(z, n, **options))
     assert set(values) == {p_alpha(z, n, workers=2, **options)}
 

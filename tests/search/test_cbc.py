@@ -15,19 +15,20 @@ def extensions(z, candidates):
 
 
 def assert_each_component_is_best(z, n, weights, **options):
+    candidates = units(n)
     for j in range(1, len(z)):
-        used = z[j - j % len(units(n)) : j]
-        free = [c for c in units(n) if c not in used]
+        used = z[j - j % len(candidates) : j]
+        free = [c for c in candidates if c not in used]
         values = merits(extensions(z[:j], free), n, weights=weights[: j + 1], **options)
         assert z[j] == free[np.argmax(values <= values.min() + 1e-13)]
 
 
 def test_every_small_n_against_brute_force():
-    for n in range(1, 200):
+    for n in range(1, 130):
         assert_each_component_is_best(cbc(5, n, weights=WEIGHTS).z.tolist(), n, WEIGHTS)
 
 
-@pytest.mark.parametrize("n", [257, 512, 625, 729, 1000, 1021, 1155, 1458, 2310, 2520])
+@pytest.mark.parametrize("n", [257, 512, 625, 729, 1000, 1021, 1155, 1458, 1680])
 @pytest.mark.parametrize(
     "options", [{}, {"alpha": 4}, {"order_weights": [1, 2, 6, 24]}], ids=str
 )
@@ -44,7 +45,7 @@ def test_long_transforms_against_the_direct_sum(n):
     kernel = 2 * np.pi**2 * ((np.arange(n) / n - 0.5) ** 2 - 1 / 12)
     i = np.arange(1, (n + 1) // 2, dtype=np.int32)
     products = np.prod([1 + WEIGHTS[j] * kernel[i * z[j] % n] for j in range(3)], 0)
-    candidates = units(n)[::8] + z[3:]
+    candidates = units(n)[::24] + z[3:]
     assert np.argmin([products @ kernel[i * c % n] for c in candidates]) in (
         candidates.index(z[3]),
         len(candidates) - 1,

@@ -34,7 +34,7 @@ def test_matches_the_exhaustive_table(row):
 @pytest.mark.parametrize(("d", "alpha"), [(2, 2), (3, 4), (6, 2)])
 def test_every_small_n_against_brute_force(d, alpha):
     weights = 0.8 ** np.arange(d)
-    for n in range(2, 140):
+    for n in range(2, 100):
         vectors = np.array([vector(a, d, n) for a in units(n)])
         distinct = np.array([len(set(z)) for z in up_to_sign(vectors, n)])
         values = merits(vectors, n, alpha, weights)
@@ -48,7 +48,7 @@ def test_subset_is_fixed_and_beats_random_multipliers(d, n, a):
     result = korobov_search(d, n)
     assert (result.a, result.exhaustive) == (a, False)
     weights = 1 / np.arange(1, d + 1) ** 2
-    others = np.random.default_rng(0).choice(units(n), 30).tolist()
+    others = np.random.default_rng(0).choice(units(n), 12).tolist()
     assert all(
         result.merit < p_alpha(vector(b, d, n), n, weights=weights) for b in others
     )

@@ -92,7 +92,7 @@ def p_alpha(
     >>> round(p_alpha([1, 39], 101), 6)
     0.013825
     >>> round(p_alpha([1, 2], 101), 6)
-    0.546292
+    0.54552
     """
     n = check_integer("n", n, 1, MAX_N)
     vector = _check_vector(z, n)

@@ -29,7 +29,7 @@ _FULL_WORK = 2**32
 _ROUND_WORK = 2**30
 _FIRST_ROUND_D = 8
 _FEWEST_MULTIPLIERS = 64
-_LARGEST_PLANAR_N = 2**20
+_LARGEST_PLANAR_N = 2**22
 _GOLDEN = 0x9E3779B97F4A7C15  # the golden ratio's fractional part, times 2^64
 _PIECE = 2**24
 
@@ -105,7 +105,7 @@ def korobov_search(
     compete whose powers give the most distinct components, up to sign.
 
     The search is a full one if ``phi(n)/2 * d * n/2 <= 2**32``, with Euler's phi, or if
-    ``d = 2`` and ``n <= 2**20``. Otherwise it tries a fixed subset: the first
+    ``d = 2`` and ``n <= 2**22``. Otherwise it tries a fixed subset: the first
     ``max(64, 2**31 / (n * min(d, 8)))`` such numbers in the sequence
     ``1 + floor(n/2 * frac(k * g))``, ``k = 1, 2, ...``, where g is the golden ratio.
     They are ranked on the first 8 coordinates, the best quarter of them on 32, the
