@@ -4,6 +4,7 @@ from importlib.metadata import version as _version
 
 from ._engines import *  # noqa: F403
 from ._estimate import *  # noqa: F403
+from ._files import *  # noqa: F403
 from ._quality import *  # noqa: F403
 from ._search import *  # noqa: F403
 

@@ -1,0 +1,193 @@
+"""Writing an engine's construction to a file."""
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+from typing import Any
+
+import numpy as np
+
+from .._algebra.primes import digit_count
+from .._checks import check_choice
+from .._engines import PolynomialLattice, Sobol
+from .._engines.base import Engine
+from .._engines.digital import DigitalEngine
+from .._engines.lattice import LatticeEngine
+from .._scipy import joe_kuo_numbers
+from .notes import write_notes
+from .text import MAX_BYTES, check_path
+
+# The notes, the header's values by their labels, and each coordinate's numbers.
+Content = tuple[dict[str, Any], dict[str, int], list[list[int]]]
+
+
+def save(
+    engine: Engine, path: str | os.PathLike[str], *, format: str | None = None
+) -> None:
+    """Write an engine's construction to a text file that `load` reads.
+
+    The file gives the same unscrambled points again. It does not hold the scramble, the
+    seed or the position; to keep those, pickle the engine.
+
+    Parameters
+    ----------
+    engine : Engine
+        A rank-1 lattice, or a digital engine: `Sobol`, `Faure`, `GeneralizedFaure`,
+        `Niederreiter`, `DigitalNet` or `PolynomialLattice`.
+    path : str or path-like
+        The file. If it exists it is replaced, or left as it was if the call fails.
+    format : {"lattice", "dnet", "plattice", "soboljk"}, optional
+        By default ``"lattice"`` for a lattice, ``"soboljk"`` for `Sobol`,
+        ``"plattice"`` for `PolynomialLattice` and ``"dnet"`` for the rest. Every
+        digital engine can be written as ``"dnet"``.
+
+    See Also
+    --------
+    load
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from skqmc import Lattice, save
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "lattice.txt")
+    ...     save(Lattice(2, n=89), path)
+    ...     print(path.read_text(), end="")
+    # lattice
+    # scikit-qmc format 1: last=34 order=natural tent=no
+    2 # dimensions
+    89 # points
+    1
+    34
+    """
+    formats = _formats_for(engine)
+    name = check_path(path)
+    format = formats[0] if format is None else check_choice("format", format, formats)
+    notes, header, rows = _WRITERS[format](engine)
+    lines = [
+        f"# {format}",
+        write_notes({"last": rows[-1][-1] if rows else None} | notes),
+        *(f"{value} # {label}" for label, value in header.items()),
+        *(" ".join(map(str, row)) for row in rows),
+    ]
+    data = "\n".join([*lines, ""]).encode("ascii")
+    if len(data) > MAX_BYTES:
+        raise ValueError(
+            f"The file would be larger than the {MAX_BYTES >> 20} MiB that load reads. "
+            "Save fewer dimensions, or pickle the engine."
+        )
+    _replace(name, data)
+
+
+def _formats_for(engine: Any) -> list[str]:
+    if isinstance(engine, LatticeEngine):
+        if isinstance(engine.n, tuple):
+            raise ValueError(
+                "The lattice format holds one generating vector, and this lattice has "
+                f"n={engine.n}. To keep it, pickle the engine."
+            )
+        return ["lattice"]
+    if isinstance(engine, Sobol):
+        return ["soboljk", "dnet"]
+    if isinstance(engine, PolynomialLattice):
+        return ["plattice", "dnet"]
+    if isinstance(engine, DigitalEngine):
+        return ["dnet"]
+    kind = type(engine)
+    raise TypeError(
+        "engine must be one of scikit-qmc's rank-1 lattices or digital engines, since "
+        "the formats hold only generating vectors and matrices; got "
+        f"{kind.__module__.partition('.')[0]}'s {kind.__name__}. To keep another "
+        "engine, pickle it."
+    )
+
+
+def _lattice(engine: Any) -> Content:
+    n = engine.n or engine.max_points
+    notes = {"order": engine.order, "tent": engine.tent}
+    if engine.n is None:
+        notes["extensible"] = True
+    return (
+        notes,
+        {"dimensions": engine.d, "points": n},
+        [[int(c) % n] for c in engine.z],
+    )
+
+
+def _dnet(engine: Any) -> Content:
+    matrices, base = engine._unscrambled_matrices(), engine.base
+    count, rows, columns = matrices.shape
+    numbers = np.zeros((count, columns), np.uint64 if base**rows <= 2**64 else object)
+    for row in range(rows):
+        numbers = numbers * base + matrices[:, row].astype(numbers.dtype)
+    notes = {"order": engine.order, "interlace": engine.interlace}
+    header = {"base": base, "dimensions": count, "columns": columns, "rows": rows}
+    return notes, header, numbers.tolist()
+
+
+def _plattice(engine: Any) -> Content:
+    modulus, z = engine.modulus, engine.z
+    header = {
+        "base": engine.base,
+        "dimensions": len(z),
+        "degree": digit_count(engine.base, modulus),
+        "modulus": modulus,
+    }
+    notes = {"order": engine.order, "interlace": engine.interlace}
+    return notes, header, [[int(polynomial)] for polynomial in z]
+
+
+def _soboljk(engine: Any) -> Content:
+    count = engine.d * engine.interlace
+    numbers = engine._options["direction_numbers"]
+    if numbers is None:
+        numbers = zip(*joe_kuo_numbers(), strict=True)
+    rows = []
+    for j, (polynomial, initial) in zip(range(2, count + 1), numbers, strict=False):
+        degree = int(polynomial).bit_length() - 1
+        inner = (int(polynomial) - 2**degree) // 2
+        rows.append([j, degree, inner, *map(int, initial[:degree])])
+    notes = {
+        "order": engine.order,
+        "interlace": engine.interlace,
+        "bits": engine._options["bits"],
+        "components": count,
+    }
+    return notes, {}, rows
+
+
+_WRITERS = {
+    "lattice": _lattice,
+    "dnet": _dnet,
+    "plattice": _plattice,
+    "soboljk": _soboljk,
+}
+
+
+def _replace(name: str, data: bytes) -> None:
+    """Write `data` beside the file, and move it there only once it is complete."""
+    exists = os.path.exists(name)
+    if exists and not os.path.isfile(name):
+        # A device or a pipe must not be replaced, and a folder gets its usual error.
+        with open(name, "wb") as stream:
+            stream.write(data)
+        return
+    if exists and not os.access(name, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), name)
+    target = os.path.realpath(name)
+    draft = os.path.join(os.path.dirname(target), f".skqmc-{secrets.token_hex(8)}")
+    try:
+        with open(draft, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if exists:
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
+    finally:
+        with contextlib.suppress(OSError):
+            os.remove(draft)
