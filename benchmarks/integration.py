@@ -13,7 +13,7 @@ from skqmc import paths
 
 qmcpy = peer("qmcpy")
 
-SEEDS = range(7)
+SEEDS = range(10)
 REPLICATES = 16
 ASIAN, KEISTER = 5.8368476208, -30.609075003558562
 
@@ -71,8 +71,10 @@ def qmcpy_rules(integrand, d, **tolerance):
 
 
 def compare(title, solvers, truth):
-    """Report each solver's median time over the seeds, its size and its worst error."""
+    """Report each solver's mean time over the seeds, its size and its worst error."""
     runs = {name: [] for name in solvers}
+    for solver in solvers.values():
+        solver(len(SEEDS))  # the first call loads tables
     for seed in SEEDS:
         for name, solver in solvers.items():
             start = time.perf_counter()
@@ -81,9 +83,9 @@ def compare(title, solvers, truth):
     seconds = {}
     for name, rows in runs.items():
         elapsed, sizes, errors = np.transpose(rows)
-        seconds[name] = np.median(elapsed)
-        report(f"{title}, {name}", seconds[name], "s, median")
-        report("    evaluations", np.median(sizes), "median")
+        seconds[name] = elapsed.mean()
+        report(f"{title}, {name}", seconds[name], "s, mean")
+        report("    evaluations", sizes.mean(), "mean")
         report("    true error", np.abs(errors).max(), f"largest of {len(SEEDS)}")
     ours = seconds.pop("skqmc")
     if seconds:

@@ -9,7 +9,7 @@ from timing import report
 
 import skqmc
 
-REPEATS = 200
+REPEATS = 100
 DIMENSIONS = (2, 8)
 
 

@@ -15,7 +15,7 @@ from .moments import norm
 from .replicates import Replicates, draw_chunks
 from .results import Estimate, Interval, unwrap, with_error_bar
 from .tasks import default_chunk_size
-from .values import Array, Function, check_function, evaluate
+from .values import Array, Function, check_function, common_shape, evaluate
 
 PILOT_POINTS = 64
 
@@ -207,11 +207,7 @@ class _PairTerms:
 
     def _centred(self, points: Array) -> Array:
         values = evaluate("f", self.f, points)
-        if values.shape[1:] != self.centre.shape:
-            raise ValueError(
-                "f must return the same outputs on every call; got shape "
-                f"{self.centre.shape} for each point, and later {values.shape[1:]}."
-            )
+        common_shape([self.centre.shape, values.shape[1:]])
         return (values - self.centre) / self.unit
 
     def __call__(self, uniform: Array) -> Array:

@@ -1,5 +1,6 @@
 """An integrand with its measure and variance reductions, as series to average."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,17 @@ from .._checks import check_flag, check_real_array
 from .measures import Measure
 from .moments import Moments
 from .replicates import BELOW_ONE
-from .values import Array, Function, check_finite, check_function, evaluate
+from .values import (
+    Array,
+    Function,
+    check_finite,
+    check_function,
+    common_shape,
+    evaluate,
+)
+
+# Fewer values than this cost more in calls to NumPy than in arithmetic.
+BATCH_VALUES = 2**14
 
 
 @dataclass(frozen=True)
@@ -21,13 +32,7 @@ class Tally:
 
     @classmethod
     def merged(cls, parts: list["Tally"]) -> "Tally":
-        shape = parts[0].shape
-        for part in parts:
-            if part.shape != shape:
-                raise ValueError(
-                    "f must return the same outputs on every call; got shape "
-                    f"{shape} for each point, and later {part.shape}."
-                )
+        shape = common_shape(part.shape for part in parts)
         return cls(shape, Moments.merged([part.moments for part in parts]))
 
 
@@ -47,7 +52,22 @@ class Integrand:
         self.controls = _check_controls(controls)
         self.known = np.concatenate([[], *(mean.ravel() for _, mean in self.controls)])
 
-    def __call__(self, uniform: Array) -> Tally:
+    def tally(self, chunks: Iterable[Array]) -> Tally:
+        """Evaluate on each chunk of uniform points, and summarize."""
+        shapes: list[tuple[int, ...]] = []
+        waiting, parts = [], []
+        for chunk in chunks:
+            shape, series = self._series(chunk)
+            shapes = [common_shape([*shapes, shape])]
+            waiting.append(series)
+            if len(waiting) * series.size >= BATCH_VALUES:
+                parts.append(Moments.of(np.hstack(waiting)))
+                waiting = []
+        if waiting:
+            parts.append(Moments.of(np.hstack(waiting)))
+        return Tally(shapes[0], Moments.merged(parts))
+
+    def _series(self, uniform: Array) -> tuple[tuple[int, ...], Array]:
         if self.antithetic:
             uniform = np.vstack([uniform, np.minimum(1 - uniform, BELOW_ONE)])
         points, weights = self.measure(uniform)
@@ -62,13 +82,12 @@ class Integrand:
                     f"{mean.size} for {len(found)}."
                 )
             series.append(found)
-        stacked = np.ascontiguousarray(np.vstack(series))
+        stacked = np.vstack(series) if self.controls else outputs
         if weights is not None:
             with np.errstate(over="ignore", under="ignore"):
                 stacked = np.vstack([stacked * weights, outputs * np.sqrt(weights)])
-            stacked = np.ascontiguousarray(stacked)
             check_finite("f times the ratio of dist to proposal", stacked.T, points)
-        return Tally(values.shape[1:], Moments.of(stacked))
+        return values.shape[1:], stacked
 
     def plain_deviation(self, moments: Moments, estimate: Array) -> Array:
         """Return the standard deviation of one point of plain Monte Carlo."""

@@ -106,7 +106,7 @@ def integrate(
         The budget. By default a tolerance may take ``2**26`` evaluations, in at most
         4,096 replicates, and a fixed `n` has no limit.
     chunk_size : int, optional
-        The most points that are drawn at once, by default about ``2**15 / d``.
+        The most points that are drawn at once, by default about ``2**16 / d``.
     rng : int or numpy.random.Generator, optional
         Seeds the replicates, in place of the engine's own seed. Without it, the same
         engine gives the same result on every call.
@@ -135,8 +135,9 @@ def integrate(
     Warnings
     --------
     The interval can only reflect what the points have seen. On a sharp peak or a
-    rare event, which most replicates miss, a 95% interval may cover the truth only
-    about 70% of the time, or less. Move points there with `proposal`, or raise `n`.
+    rare event, which most replicates miss, a 95% interval covers the truth only about
+    70% of the time, and far less still as the peak narrows. Move points there
+    with `proposal`, or raise `n`.
 
     Examples
     --------

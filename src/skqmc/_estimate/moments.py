@@ -25,7 +25,9 @@ class Moments:
 
     @classmethod
     def of(cls, series: Array) -> "Moments":
-        """Summarize C-contiguous rows, which NumPy sums pairwise."""
+        """Summarize each row."""
+        # NumPy sums pairwise only along the contiguous axis.
+        series = np.ascontiguousarray(series)
         count = series.shape[1]
         total = series.sum(axis=1)
         return cls(count, total, norm(series - (total / count)[:, None]))

@@ -7,8 +7,9 @@ so no bit depends on who runs a task or when.
 import copyreg
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
+from contextlib import closing
 from operator import call
 from typing import Any
 
@@ -21,11 +22,11 @@ from .integrand import Integrand, Tally
 from .replicates import Replicates, draw_chunks
 
 # A chunk and the integrand's temporaries should stay in the L2 cache.
-CHUNK_COORDINATES = 2**15
+CHUNK_COORDINATES = 2**16
 # Enough rows to spread the cost of an integrand's Python statements, memory allowing.
 FEWEST_ROWS, MOST_COORDINATES = 256, 2**21
 # Enough work to spread the cost of sending a task to a cluster.
-CHUNKS_PER_TASK = 128
+CHUNKS_PER_TASK = 64
 TASKS_IN_FLIGHT = 1024
 
 
@@ -42,8 +43,7 @@ class Task:
         self.integrand, self.engine, self.indices = integrand, engine, indices
 
     def __call__(self) -> Tally:
-        chunks = draw_chunks(self.engine, self.indices)
-        return Tally.merged([self.integrand(chunk) for chunk in chunks])
+        return self.integrand.tally(draw_chunks(self.engine, self.indices))
 
     def __dask_tokenize__(self) -> str:
         # Otherwise Dask names a task by pickling and rebuilding it twice, and would
@@ -103,24 +103,28 @@ class Runner:
                     indices = range(first, min(first + span, stop), self.chunk_size)
                     yield Task(self.integrand, engine, indices)
 
-        if self.executor is None:
-            results = map_threads(call, tasks(), self.workers)
-        else:
-            results = _map_executor(self.executor, tasks())
         tallies, parts = [], []
-        for part in results:
-            advance(part.moments.count)
-            parts.append(part)
-            if len(parts) == len(starts):
-                tallies.append(Tally.merged(parts))
-                parts = []
+        # Closed here, since a traceback would keep the waiting tasks alive.
+        with closing(self._results(tasks())) as results:
+            for part in results:
+                advance(part.moments.count)
+                parts.append(part)
+                if len(parts) == len(starts):
+                    tallies.append(Tally.merged(parts))
+                    parts = []
         return tallies
+
+    def _results(self, tasks: Iterable[Task]) -> Generator[Tally, None, None]:
+        if self.executor is None:
+            yield from map_threads(call, tasks, self.workers)
+        else:
+            yield from _map_executor(self.executor, tasks)
 
 
 def _reduce_normal(normal: Any) -> tuple[Any, ...]:
     """Pickle a `stats.Normal` faithfully, wherever in a task it lies.
 
-    Unpickling calls its ``__new__`` with no parameters, which in SciPy 1.15 to 1.17
+    Unpickling calls its ``__new__`` with no parameters, which in SciPy 1.15 and 1.17
     gives the standard normal: a worker would integrate against that, and not notice.
     """
     return object.__new__, (type(normal),), normal.__getstate__()

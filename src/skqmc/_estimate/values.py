@@ -1,6 +1,6 @@
 """Checks on a caller's function and on what it returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,17 @@ def evaluate(name: str, function: Function, points: Array) -> Array:
     values = values.astype(np.float64)
     check_finite(name, values, points)
     return values
+
+
+def common_shape(shapes: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
+    """Return the shape of the value at one point, which every call must agree on."""
+    first, *others = dict.fromkeys(shapes)
+    if others:
+        raise ValueError(
+            f"f must return the same outputs on every call; got shape {first} for each "
+            f"point, and later {others[0]}."
+        )
+    return first
 
 
 def check_finite(name: str, values: Array, points: Array) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import qmc
 
 from .._checks import check_integer, check_real_array
+from .._engines import Sobol
 from .._estimate.normal import to_normal
 from .._estimate.values import Array, Function, check_function, evaluate
 from ._constructions import principal_axes
@@ -156,7 +156,7 @@ def gradient_pca(
     """
     d = check_integer("d", d, 1)
     n = check_integer("n", n, 1)
-    sample = qmc.Sobol(d, rng=rng).random_base2((n - 1).bit_length())[:n]
+    sample = Sobol(d, scramble="lms", rng=rng).points(0, n)
     slopes = _gradients(f, gradient, to_normal(sample))
     if not slopes.any():
         raise ValueError(
