@@ -74,6 +74,18 @@ def test_pairs_and_triples_of_digits_are_unrelated_in_large_bases(scramble, base
     assert_uniform((images[:, 1:4] @ [[1], [-2], [1]]) % base, base)
 
 
+@pytest.mark.parametrize("base", [257, 509, 1021])
+def test_neighbouring_digits_do_not_stay_close_in_large_bases(base):
+    """Just below a power of two, a weak network keeps each half of the digits apart."""
+    matrices = np.ones((100_000, 1, 1), np.int8)
+    engine = skqmc.DigitalNet(
+        100_000, matrices=matrices, base=base, scramble="permutation", rng=0
+    )
+    images = leading_digits(engine.random(2), base, 1)[..., 0]
+    gaps = (images[0] - images[1]) % base - 1
+    assert_uniform(gaps[:, None] * 4 // (base - 1), 4)
+
+
 def shared_digits(x, base, count):
     """For each pair of points, how many leading digits they share."""
     digits = leading_digits(x, base, count)

@@ -24,7 +24,7 @@ class Kronecker(AdditiveEngine):
 
     Any n will do, and it converges fast on smooth periodic integrands. It has no net
     structure: in high dimension some pairs of coordinates nearly coincide for thousands
-    of points, and the error on interactions can be several times that of random
+    of points, and on interactions between coordinates it is then no better than random
     points. "golden" suits only a small d, since neighbouring alphas draw together as d
     grows.
 

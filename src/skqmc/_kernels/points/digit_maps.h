@@ -93,7 +93,7 @@ INLINE void permute_digits(const Coordinate *c, int position, uint32_t *RESTRICT
         for (size_t t = 0; t < count; t++)
             digits[t] = table[digits[t]];
     } else if (c->scramble == SCRAMBLE_PERMUTATION) {
-        const int bits = floor_log2(base);
+        const int bits = row_bits(base);
         for (size_t t = 0; t < count; t++)
             digits[t] = permute_large(digits[t], (uint32_t)key, (uint32_t)(key >> 32), base, bits);
     }

@@ -52,29 +52,30 @@ INLINE int floor_log2(uint32_t x)
     return bits;
 }
 
-/* Permutes the x below 2^bits among themselves, and leaves the others. */
-INLINE uint32_t stir_low(uint32_t x, uint32_t key, int bits)
+/* One round of a Feistel network on 0..size-1, laid out in rows of 2^bits: stir each
+ * full row, then rotate each column, which is one longer where the last row reaches. */
+INLINE uint32_t feistel_round(uint32_t x, uint32_t key, uint32_t size, int bits)
 {
-    uint32_t mask = (1u << bits) - 1;
-    uint32_t y = (x ^ key >> 12) * (key | 1) & mask;
-    return x <= mask ? y ^ y >> (bits + 1) / 2 : x;
+    const uint32_t mask = (1u << bits) - 1, full_rows = size >> bits, row = x >> bits;
+    const uint32_t stir = (row ^ key) * (key * MURMUR_1 | 1) >> (32 - bits);
+    const uint32_t column = (x ^ (row < full_rows ? stir : 0)) & mask;
+    const uint32_t height = full_rows + (column < (size & mask));
+    const uint32_t turn = ((column ^ key) * (key * MURMUR_2 | 1) >> 16) * height >> 16;
+    return add_modulo(row, turn, height) << bits | column;
 }
 
-INLINE uint32_t rotate_and_stir(uint32_t x, uint32_t key, uint32_t size, int bits)
-{
-    x = stir_low(x, key, bits);
-    x = stir_low(size - 1 - x, key * MURMUR_2 >> 3, bits);
-    return add_modulo(x, (uint32_t)((uint64_t)(key * MURMUR_1) * size >> 32), size);
-}
-
-/* A keyed permutation of 0..size-1, where bits = floor_log2(size). Each round stirs
- * both ends, which overlap and so cover every x, and then rotates. */
+/* A keyed permutation of 0..size-1, where bits = row_bits(size). */
 INLINE uint32_t permute_large(uint32_t x, uint32_t key0, uint32_t key1, uint32_t size, int bits)
 {
-    x = rotate_and_stir(x, mix_all(1, key0, key1), size, bits);
-    x = rotate_and_stir(x, mix_all(2, key0, key1), size, bits);
-    return rotate_and_stir(x, mix_all(3, key0, key1), size, bits);
+    x = feistel_round(x, mix_all(1, key0, key1), size, bits);
+    x = feistel_round(x, mix_all(2, key0, key1), size, bits);
+    x = feistel_round(x, mix_all(3, key0, key1), size, bits);
+    x = feistel_round(x, mix_all(4, key0, key1), size, bits);
+    return add_modulo(x, (uint32_t)((uint64_t)mix_all(5, key0, key1) * size >> 32), size);
 }
+
+/* Makes the rows about as long as the columns. */
+INLINE int row_bits(uint32_t size) { return (floor_log2(size) + 1) / 2; }
 
 /* A uniform permutation of 0..size-1, by Fisher and Yates's shuffle. */
 INLINE void shuffle_digits(uint64_t key, uint32_t size, uint16_t *digits)

@@ -70,7 +70,7 @@ INLINE void permute_each(uint32_t *RESTRICT digits, const uint32_t *RESTRICT key
                          const uint32_t *RESTRICT key1, uint32_t size, size_t count)
 {
     if (size > SMALL_BASE) {
-        const int bits = floor_log2(size);
+        const int bits = row_bits(size);
         for (size_t e = 0; e < count; e++)
             digits[e] = permute_large(digits[e], key0[e], key1[e], size, bits);
         return;

@@ -1,0 +1,208 @@
+"""How fast the engines draw, beside other libraries.
+
+Run ``python benchmarks/engines.py``, with the names of some of the sections at the end
+of this file to run only those. Unless a line says otherwise, a job builds a scrambled
+engine and draws once on one thread, and its time is divided by that of ``np.full``.
+"""
+
+import subprocess
+import sys
+import warnings
+from functools import partial
+
+import numpy as np
+from scipy.stats import qmc
+from timing import best_times, peer, report
+
+import skqmc
+
+SHAPE = 2**18, 32
+# Each engine's target at SHAPE, as a multiple of np.full.
+ENGINES = {
+    "Sobol": (skqmc.Sobol, 1.2),
+    "Niederreiter": (skqmc.Niederreiter, 1.2),
+    "Kronecker": (skqmc.Kronecker, 1.2),
+    "Lattice": (skqmc.Lattice, 1.2),
+    "KorobovLattice": (skqmc.KorobovLattice, 1.2),
+    "Halton": (skqmc.Halton, 1.7),
+    "ReverseRadixHalton": (skqmc.ReverseRadixHalton, 1.7),
+    "BraatenWellerHalton": (skqmc.BraatenWellerHalton, 1.7),
+    "ReverseHalton": (skqmc.ReverseHalton, 1.7),
+    "LeapedHalton": (skqmc.LeapedHalton, 1.7),
+    "Faure": (skqmc.Faure, 1.7),
+    "GeneralizedFaure": (skqmc.GeneralizedFaure, 1.7),
+    "Niederreiter, base 37": (partial(skqmc.Niederreiter, base=37), 1.7),
+}
+# The looser targets for the other shapes.
+SHAPE_TARGETS = {"Halton": 4.4, "Leaped": 8, "Faure": 5, "37": 5}
+
+
+def draw(kind, n, d, **options):
+    return lambda: kind(d, rng=0, **options).random(n)
+
+
+def draws(n, d):
+    return {name: draw(kind, n, d) for name, (kind, _) in ENGINES.items()}
+
+
+def relative_times(jobs, shape, repeats=9):
+    """Time the jobs, and NumPy's generator, in units of np.full."""
+    generator = np.random.default_rng(0)
+    jobs = jobs | {"Generator.random": lambda: generator.random(shape)}
+    times = best_times(jobs | {"full": lambda: np.full(shape, 0.5)}, repeats)
+    print(f"\n{shape[0]} x {shape[1]}; np.full takes {times['full'] * 1e3:.1f} ms")
+    return {name: times[name] / times["full"] for name in jobs}
+
+
+def large():
+    n, d = SHAPE
+    prime = partial(skqmc.KorobovLattice, n=2**31 - 1, a=16807)
+    jobs = draws(n, d) | {
+        "Hammersley": lambda: skqmc.Hammersley(d, n=n, rng=0).random(n),
+        "KorobovLattice, n prime": draw(prime, n, d),
+    }
+    targets = {name: target for name, (_, target) in ENGINES.items()}
+    targets |= {"Hammersley": 1.7, "KorobovLattice, n prime": 1.2}
+    for name, ratio in relative_times(jobs, SHAPE, 15).items():
+        report(name, ratio, "x np.full", at_most=targets.get(name))
+
+    out = np.zeros(SHAPE)
+    jobs = {
+        name: lambda kind=kind: kind(d, rng=0).random(n, out=out)
+        for name, (kind, _) in ENGINES.items()
+    }
+    jobs["Generator.random"] = partial(np.random.default_rng(0).random, out=out)
+    for name, ratio in relative_times(jobs, SHAPE).items():
+        report(f"{name}, into out=", ratio, "x np.full")
+
+
+def shapes():
+    for shape in [(2**21, 2), (2**21, 3), (2**13, 1000)]:
+        for name, ratio in relative_times(draws(*shape), shape).items():
+            target = ([3] + [t for part, t in SHAPE_TARGETS.items() if part in name])[
+                -1
+            ]
+            # At d = 1000, Halton spends its time on SciPy's tables.
+            exempt = name not in ENGINES or (name == "Halton" and shape[1] == 1000)
+            report(name, ratio, "x np.full", at_most=None if exempt else target)
+
+
+def peers():
+    n, d = SHAPE
+    jobs = {
+        "SciPy Sobol": draw(qmc.Sobol, n, d),
+        "SciPy Halton": draw(qmc.Halton, n, d),
+    }
+    if qmcpy := peer("qmcpy"):
+        for name in ("DigitalNetB2", "Lattice", "Kronecker", "Halton", "Faure"):
+            if kind := getattr(qmcpy, name, None):
+                jobs[f"QMCPy {name}"] = lambda kind=kind: kind(d, seed=0).gen_samples(n)
+    if ot := peer("openturns"):
+        for name in ("Sobol", "Haselgrove", "Halton", "ReverseHalton", "Faure"):
+            kind = getattr(ot, f"{name}Sequence")
+            jobs[f"OpenTURNS {name} (unscrambled)"] = lambda k=kind: k(d).generate(n)
+    for name, ratio in relative_times(jobs, SHAPE).items():
+        report(name, ratio, "x np.full")
+
+
+def nested():
+    n, d = SHAPE
+    targets = {"Sobol": 2, "Faure": 15, "GeneralizedFaure": None, "Halton": 15}
+    jobs = {name: draw(ENGINES[name][0], n, d, scramble="owen") for name in targets}
+    ratios = relative_times(jobs, SHAPE)
+    for name, target in targets.items():
+        ratio = ratios[name] / ratios["Generator.random"]
+        report(f"{name}, owen", ratio, "x Generator.random", at_most=target)
+    if qmcpy := peer("qmcpy"):
+        shape = 2**11, d
+        job = {
+            "QMCPy": lambda: qmcpy.DigitalNetB2(d, randomize="NUS", seed=0)(shape[0])
+        }
+        ratios = relative_times(job, shape)
+        ratio = ratios["QMCPy"] / ratios["Generator.random"]
+        report("QMCPy DigitalNetB2, nested", ratio, "x Generator.random")
+
+
+def repeated(job, count):
+    return lambda: [job() for _ in range(count)]
+
+
+def small():
+    print("\n1024 x 8, construction included")
+    jobs = draws(2**10, 8) | {"SciPy": draw(qmc.Sobol, 2**10, 8)}
+    times = best_times({name: repeated(job, 20) for name, job in jobs.items()})
+    for name in ENGINES:
+        report(name, times[name] / times["SciPy"], "x SciPy's Sobol", at_most=1)
+    for d in (2, 32):
+        print(f"\nrandom(1) at d = {d}")
+        kinds = {name: kind for name, (kind, _) in ENGINES.items()} | {
+            "SciPy": qmc.Sobol
+        }
+        jobs = {
+            name: repeated(kind(d, rng=0).random, 2000) for name, kind in kinds.items()
+        }
+        times = best_times(jobs, 15)
+        for name in ENGINES:
+            report(name, times[name] / times["SciPy"], "x SciPy's Sobol", at_most=1)
+    skip = skqmc.Sobol(32, bits=64, rng=0).fast_forward
+    times = best_times({n: repeated(partial(skip, n), 10_000) for n in (1, 2**29)}, 25)
+    print()
+    report("fast_forward(2**29)", times[2**29] / times[1], "x fast_forward(1)")
+
+
+def threads():
+    print(f"\nTwo threads at {SHAPE[0]} x {SHAPE[1]}")
+    for name, (kind, _) in ENGINES.items():
+        points = partial(kind(SHAPE[1], rng=0).points, 0, SHAPE[0])
+        times = best_times({w: partial(points, workers=w) for w in (1, 2)})
+        report(name, times[1] / times[2], "x as fast as one")
+
+
+def scaling():
+    n, d = SHAPE
+    print("\nTime for each coordinate, at ten times the n or the d")
+    for name, (kind, _) in ENGINES.items():
+        sizes = {"base": (n, d), "n": (10 * n, d), "d": (n, 10 * d)}
+        times = best_times({key: draw(kind, *size) for key, size in sizes.items()}, 3)
+        for key in "nd":
+            report(
+                f"{name}, 10 {key}",
+                times[key] / times["base"] / 10,
+                f"x that at {n} x {d}",
+            )
+
+
+BUILD = """
+import resource, time, skqmc
+start = time.perf_counter()
+skqmc.{}(rng=0, d={})
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def construction():
+    print("\nThe first engine of a new process; the memory is the whole process's")
+    for name, (kind, _) in ENGINES.items():
+        if isinstance(kind, type):
+            d = min(kind.max_d, 10_000)
+            # Through a shell, since a direct child would inherit this one's peak.
+            command = [
+                "sh",
+                "-c",
+                '"$@"; :',
+                "-",
+                sys.executable,
+                "-c",
+                BUILD.format(name, d),
+            ]
+            seconds, kilobytes = map(float, subprocess.check_output(command).split())
+            report(f"{name}, d = {d}", seconds, "s", at_most=2 if d == 10_000 else None)
+            report("", kilobytes / 1024, "MB", at_most=300)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    sections = [large, shapes, peers, nested, small, threads, scaling, construction]
+    for section in sections:
+        if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            section()
