@@ -97,19 +97,19 @@ def _least_provable(search: "_Search", d: int, max_work: float) -> float:
     while proved > search.best and (left := max_work - search.steps) > 1.5 * cost:
         aim = max(6 * cost, _TASK_WORK)
         if 4 * aim > left:
-            aim = 0.7 * left
+            aim = 0.6 * left
         search.climb(aim / 8)
         threshold = proved * (cost / aim) ** (1 / power)
         pools, before = search.whole_pools(), search.steps
         while True:
-            allowed = min(2 * aim, 0.8 * (max_work - search.steps))
+            allowed = min(2 * aim, (max_work - search.steps) / 2)
             pools = search.branch(pools, threshold, allowed)
             if not any(map(len, pools)):
                 break
             if search.steps >= max_work:
                 return max(proved, search.best)
             # What is done holds for a higher threshold too, so go on with one.
-            threshold += (proved - threshold) / 3
+            threshold += (proved - threshold) / 10
         work = search.steps - before
         if work > 2 * cost and threshold < proved < 1:
             power = max(math.log(work / cost, proved / threshold), least_power)

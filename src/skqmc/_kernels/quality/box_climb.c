@@ -10,6 +10,7 @@ typedef struct {
     int32_t *cuts;
     int32_t *outside; /* for each point, the number of faces that cut it off */
     int32_t count;
+    double volume; /* negative after a move, until it is needed */
     uint64_t random;
     double steps;
 } Climber;
@@ -32,6 +33,8 @@ static void move_face(Climber *climber, int32_t face, int32_t cuts)
         count -= outside[order[at]]++ == 0;
     for (; at > cuts; at--)
         count += --outside[order[at - 1]] == 0;
+    if (cuts != climber->cuts[face])
+        climber->volume = -1;
     climber->cuts[face] = cuts;
     climber->count = count;
 }
@@ -44,6 +47,21 @@ static void kick_face(Climber *climber, int32_t face, double force)
     move_face(climber, face, (int32_t)(force * u * u * reach * (boxes->n + 1.0)));
 }
 
+/* The volume of the box without one axis. */
+static double cross_section(Climber *climber, int32_t axis)
+{
+    const Boxes *boxes = climber->boxes;
+    const double width = box_width(boxes, climber->cuts, axis);
+    if (climber->volume >= 0 && width > 0)
+        return climber->volume / width;
+    double section = 1;
+    for (int32_t other = 0; other < boxes->d; other++)
+        section *= other == axis ? 1 : box_width(boxes, climber->cuts, other);
+    climber->steps -= 3.0 * boxes->d;
+    climber->volume = section * width;
+    return section;
+}
+
 /* Move a face to its best place nearby, given the others. Returns whether it moved. */
 static int settle_face(Climber *climber, int32_t face)
 {
@@ -53,9 +71,7 @@ static int settle_face(Climber *climber, int32_t face)
     const double *positions = boxes->positions + face * ((ptrdiff_t)n + 1);
     const double opposite =
         boxes->faces > d ? face_position(boxes, climber->cuts, face < d ? face + d : axis) : 0;
-    double section = n;
-    for (int32_t other = 0; other < d; other++)
-        section *= other == axis ? 1 : box_width(boxes, climber->cuts, other);
+    const double section = n * cross_section(climber, axis);
 
     const int32_t reach = 8 + n / boxes->faces;
     const int32_t fewest = start > reach ? start - reach : 0;
@@ -76,7 +92,7 @@ static int settle_face(Climber *climber, int32_t face)
         if (value > best)
             best = value, chosen = cuts;
     }
-    climber->steps -= 5.0 * (most - fewest + d) + 50;
+    climber->steps -= 5.0 * (most - fewest) + 50;
     move_face(climber, face, chosen);
     return chosen != start;
 }
@@ -95,7 +111,7 @@ double KERNEL(climb_boxes)(const Boxes *boxes, uint64_t seed, double steps, int3
 {
     const int32_t faces = boxes->faces;
     int32_t *kept = work + faces;
-    Climber climber = {boxes, work, work + 2 * faces, boxes->n, seed, steps};
+    Climber climber = {boxes, work, work + 2 * faces, boxes->n, -1, seed, steps};
     memset(work, 0, ((size_t)boxes->n + 2 * (size_t)faces) * sizeof *work);
     /* In high dimension the worst box is often close to the whole cube. */
     double best = 0, force = seed % 2 ? uniform(&climber) : 0;
