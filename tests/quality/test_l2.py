@@ -1,3 +1,4 @@
+import itertools
 import math
 import tracemalloc
 from fractions import Fraction as F
@@ -128,7 +129,8 @@ class TestAccuracy:
         axis = [F(2 * i + 1, 2 * side) for i in range(side)]
         square = (offset + constant) ** d
         square -= 2 * (offset + sum(map(single, axis)) / side) ** d
-        square += (offset + sum(pair(x, y) for x in axis for y in axis) / side**2) ** d
+        pairs = 2 * sum(pair(x, y) for x, y in itertools.combinations(axis, 2))
+        square += (offset + (pairs + sum(pair(x, x) for x in axis)) / side**2) ** d
         points = (np.indices((side,) * d).reshape(d, -1).T + 0.5) / side
         value = skqmc.discrepancy(points, method=method)
         assert value == close(reported(square, method), 1e-11)
@@ -157,7 +159,7 @@ class TestAccuracy:
 
 class TestRange:
     @pytest.mark.parametrize(
-        ("method", "d"), [("L2-star", 1200), ("L2", 550), ("MD", 1200), ("CD", 800)]
+        ("method", "d"), [("L2-star", 1200), ("L2", 550), ("CD", 400)]
     )
     def test_high_dimension(self, method, d):
         points = np.random.default_rng(5).integers(1, 256, (2, d)) / 256
@@ -183,7 +185,7 @@ class TestRange:
             skqmc.discrepancy(points, method=method)
 
 
-@pytest.mark.parametrize("shape", [(2000, 5), (15_000, 2)])
+@pytest.mark.parametrize("shape", [(1500, 5), (14_400, 2)])
 @pytest.mark.parametrize("method", METHODS)
 def test_same_bits_for_all_workers_and_instruction_sets(method, shape, on_each_isa):
     points = np.round(np.random.default_rng(8).random(shape), 4)

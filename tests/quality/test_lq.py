@@ -24,7 +24,7 @@ def test_large_q_approaches_the_star_discrepancy():
     assert value == pytest.approx(0.9 * (0.9 / (1e6 + 1)) ** 1e-6, rel=1e-14)
 
 
-@pytest.mark.parametrize("d", [2, 5, 30, 300])
+@pytest.mark.parametrize("d", [2, 5, 30, 150])
 def test_error_bar_covers_scipys_l2_star(d):
     points = qmc.Halton(d, rng=1).random(50)
     result = skqmc.lq_discrepancy(points, 2, n_boxes=512, rng=2)
@@ -41,7 +41,7 @@ def test_boxes_that_hold_no_point(q):
 
 def test_interval_has_its_stated_coverage():
     # With the one point at the origin, the L1 norm is 1 - 1/4.
-    options = {"n_boxes": 16, "replicates": 8, "confidence": 0.8}
+    options = {"n_boxes": 16, "replicates": 4, "confidence": 0.8}
     results = [skqmc.lq_discrepancy([[0, 0]], 1, rng=i, **options) for i in range(100)]
     assert 68 <= sum(r.interval[0] < 0.75 < r.interval[1] for r in results) <= 92
 

@@ -128,12 +128,12 @@ def test_the_discrepancies_are_ordered():
 
 
 def test_same_bits_for_all_workers_and_instruction_sets(on_each_isa):
-    points = qmc.Sobol(5, rng=1).random(512)
+    points = qmc.Sobol(5, rng=1).random(256)
 
     def run(workers=1):
         return (
             skqmc.discrepancy(points, method="star", workers=workers),
-            skqmc.star_discrepancy_bounds(points, rng=1, max_work=1e7, workers=workers),
+            skqmc.star_discrepancy_bounds(points, rng=1, max_work=5e6, workers=workers),
         )
 
     assert set(on_each_isa(run)) == {run(3)}

@@ -120,7 +120,9 @@ class _Kernel:
     def single_mean(self, points: Array, constant: Decimal, scale: float) -> Decimal:
         twelfths, total = self.kind.single_integral(points), self.kind.double_integral
         if not self.offset:
-            terms = np.multiply.reduce(twelfths / 12, axis=1, initial=scale)
+            terms = np.full(len(points), scale)
+            for factor in twelfths.T:
+                terms *= factor / 12
             return _exact_sum(terms) / Decimal(scale) / len(points)
         # Relative to the double integral's, each factor is 1 plus a small change.
         weights = self.weights / 16
@@ -209,14 +211,17 @@ def _sorted_pair_mean(
 ) -> Decimal:
     """Return the mean of k(x, x') k(y, y') over all pairs, in n log n steps."""
     n = len(points)
-    x, y = np.take(points.T, stable_order(points[:, 0].copy()), axis=1)
-    rising = np.empty(n, np.intp)
-    rising[stable_order(y)] = np.arange(n)
+    columns = points.T.copy()
+    by_x, by_y = map_threads(stable_order, columns, workers)
+    ranks = np.empty(n, np.intp)
+    ranks[by_y] = np.arange(n)
+    x, y, rising = columns[0][by_x], columns[1][by_x], ranks[by_x]
     falling = n - 1 - rising
 
-    def sum_pass(task: tuple[np.ndarray, Array, Array, Array, Array]) -> Array:
+    def sum_pass(task: tuple[np.ndarray, Array, Array, Array, Array]) -> Decimal:
         ranks, earlier_x, earlier_y, later_x, later_y = task
-        return dominated_sums(ranks, earlier_x * earlier_y) * later_x * later_y
+        earlier = dominated_sums(ranks, earlier_x * earlier_y)
+        return _exact_sum(earlier * later_x * later_y)
 
     tasks = []
     in_y = kind.separated(y)
@@ -226,8 +231,8 @@ def _sorted_pair_mean(
             tasks.append((falling, left, above, right, below))
     total = _exact_sum(kind.diagonal(x) * kind.diagonal(y))
     with progress_bar(progress, len(tasks), "pairs") as advance:
-        for terms in map_threads(sum_pass, tasks, workers):
-            total += 2 * _exact_sum(terms)
+        for part in map_threads(sum_pass, tasks, workers):
+            total += 2 * part
             advance(1)
     return total / n**2
 
@@ -244,4 +249,4 @@ def _exact_sum(terms: Array) -> Decimal:
     # Adding and removing a large power of two leaves parts that sum exactly.
     large = math.ldexp(1.0, math.frexp(2 * terms.size * np.abs(terms).max())[1])
     high = (terms + large) - large
-    return Decimal(high.sum()) + Decimal((terms - high).sum())
+    return _CONTEXT.add(Decimal(high.sum()), Decimal((terms - high).sum()))

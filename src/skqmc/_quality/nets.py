@@ -303,7 +303,9 @@ def _first_points(engine: qmc.QMCEngine, n: int) -> NDArray[np.float64]:
     with warnings.catch_warnings():
         # The advice to draw a power of two is not for the caller.
         warnings.simplefilter("ignore", UserWarning)
-        return copy.deepcopy(engine).reset().random(n)
+        twin = copy.deepcopy(engine)
+        twin.reset()
+        return twin.random(n)
 
 
 def _split_work(n: int) -> int:
