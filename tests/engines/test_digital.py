@@ -291,6 +291,17 @@ def test_bad_options(kind, d, options, message):
         kind(d, **options)
 
 
+@pytest.mark.parametrize(
+    "kind", [skqmc.Faure, skqmc.GeneralizedFaure, skqmc.Niederreiter]
+)
+@pytest.mark.parametrize("interlace", [1, 2])
+def test_a_proven_t_of_zero_needs_no_search(kind, interlace):
+    assert kind(25, base=53, interlace=interlace).t_value(9) == 0
+    small = kind(2, base=5, interlace=interlace)
+    searched = skqmc.DigitalNet(2, matrices=small.generating_matrices(22), base=5)
+    assert small.t_value(22) == searched.t_value(22) == 0
+
+
 def test_the_callers_matrices_are_copied():
     matrices = np.eye(3, dtype=np.int8)[None].copy()
     engine = skqmc.DigitalNet(1, matrices=matrices)

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._algebra.fields import Digits, finite_field
-from .._checks import check_choice, check_integer, check_integers
+from .._checks import check_choice, check_flag, check_integer, check_integers
 from .._kernels.points.sources import Source, StagedSource, hash_words
 from .._quality.matrix_nets import t_value_of_matrices
+from .._quality.strength import MAX_SEARCH_WORK
+from .._quality.work import check_max_work
 from .base import Base2Draws
 from .gray import GraySource
-from .matrices import MAX_BASE, index_digits
+from .matrices import MAX_BASE, double_digits, index_digits
 
 
 class DigitalEngine(Base2Draws):
@@ -161,7 +163,14 @@ class DigitalEngine(Base2Draws):
             matrices = matrices.woven(self.interlace)
         return matrices.digits(rows)[..., :m]
 
-    def t_value(self, m: int, *, dims: Sequence[int] | None = None) -> int:
+    def t_value(
+        self,
+        m: int,
+        *,
+        dims: Sequence[int] | None = None,
+        max_work: float = MAX_SEARCH_WORK,
+        progress: bool = False,
+    ) -> int:
         """Return the smallest t for which the first b^m points are a (t, m, s)-net.
 
         This works from the matrices, and draws no points. Every scramble but "shift"
@@ -173,6 +182,11 @@ class DigitalEngine(Base2Draws):
             The logarithm of the number of points, in the engine's base.
         dims : sequence of int, optional
             The coordinates to project on, counted from 0. By default, all.
+        max_work : float, optional
+            Give up, with a ValueError that states what is proved, when the next value
+            of t needs more steps than this. A second is roughly 1e9 steps.
+        progress : bool, optional
+            Show a progress bar.
 
         Returns
         -------
@@ -195,4 +209,10 @@ class DigitalEngine(Base2Draws):
                     f"dims must list one or more different coordinates; got {dims}."
                 )
             digits = digits[list(dims)]
-        return t_value_of_matrices(digits, self.base) if digits.size else 0
+        max_work, progress = check_max_work(max_work), check_flag("progress", progress)
+        # The proof needs m digits of each coordinate, which a double may not have.
+        if not digits.size or (self.t == 0 and m <= double_digits(self.base)):
+            return 0
+        return t_value_of_matrices(
+            digits, self.base, max_work=max_work, progress=progress
+        )

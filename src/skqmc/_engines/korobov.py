@@ -14,9 +14,9 @@ class KorobovLattice(LatticeEngine):
     """Korobov's lattice rule, with z = (1, a, a^2, ...) modulo n.
 
     One number describes it, and coordinates the same distance apart look alike. That
-    leaves little freedom: at small n in high dimension the powers of a come round
-    again or nearly so, and the error on interactions can exceed that of random points.
-    `Lattice` chooses each component freely, and is usually better.
+    leaves little freedom. It cannot favour the first coordinates, and in a lattice of
+    2^m points the coordinates repeat or mirror each other once d passes 2^(m-2).
+    `Lattice` chooses each component freely, and is usually better in low dimension.
 
     Parameters
     ----------

@@ -1,7 +1,6 @@
 """Searches for good lattices."""
 
-from .._quality.lattice_merit import p_alpha
 from .component_by_component import CBCResult, cbc
 from .korobov import KorobovResult, korobov_search
 
-__all__ = ["CBCResult", "KorobovResult", "cbc", "korobov_search", "p_alpha"]
+__all__ = ["CBCResult", "KorobovResult", "cbc", "korobov_search"]

@@ -1,0 +1,41 @@
+"""Sphinx settings. Nothing here needs the network."""
+
+import skqmc
+
+project = "scikit-qmc"
+author = "The scikit-qmc developers"
+copyright = f"2026, {author}"
+release = version = skqmc.__version__
+
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "numpydoc",
+    "matplotlib.sphinxext.plot_directive",
+    "sphinx_gallery.gen_gallery",
+    "sphinx-mathjax-offline",
+]
+exclude_patterns = ["_build", "examples"]
+templates_path = ["_templates"]
+default_role = "py:obj"
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+
+plot_html_show_source_link = plot_html_show_formats = False
+plot_formats = ["png"]
+sphinx_gallery_conf = {
+    "examples_dirs": "examples",
+    "gallery_dirs": "gallery",
+    "within_subsection_order": "FileNameSortKey",
+    "abort_on_example_error": True,
+    "download_all_examples": False,
+    "write_computation_times": False,
+    "min_reported_time": 1000,
+    "capture_repr": (),
+}
+
+html_theme = "pydata_sphinx_theme"
+html_title = f"{project} {release}"
+html_show_sourcelink = False
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
