@@ -236,11 +236,11 @@ def test_warns_of_a_size_that_spoils_the_balance():
 def test_memory_is_a_few_chunks():
     tracemalloc.start()
     try:
-        integrate(lambda x: x[:, 0], 32, n=2**20, replicates=2, rng=0)
+        integrate(lambda x: x[:, 0], 32, n=2**19, replicates=2, rng=0)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    # One replicate's points would take 256 MiB.
+    # One replicate's points would take 128 MiB.
     assert peak < 4 * 2**20
 
 

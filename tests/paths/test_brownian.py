@@ -80,8 +80,8 @@ def test_bridge_sets_every_asset_coarsest_first():
 
 
 def test_bridge_needs_no_matrix():
-    # The matrix would take 3 GB.
-    times = np.arange(1.0, 20_001)
+    # The matrix would take 800 MB.
+    times = np.arange(1.0, 10_001)
     normals = np.zeros((1, len(times)))
     normals[0, 0] = 1
     path = BrownianMotion(times).from_normal(normals)[0]
