@@ -250,7 +250,9 @@ def test_progress_counts_evaluations(capsys):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
-def test_a_value_that_is_not_finite_shows_its_point(bad):
+@pytest.mark.parametrize("bounds", [None, (3, 5)])
+@pytest.mark.parametrize("engine", [2, qmc.LatinHypercube(2)])
+def test_a_value_that_is_not_finite_shows_its_point(bad, bounds, engine):
     seen = []
 
     def f(x):
@@ -259,7 +261,7 @@ def test_a_value_that_is_not_finite_shows_its_point(bad):
         return x[:, 0]
 
     with pytest.raises(ValueError, match=f"f must be finite; got {bad}") as error:
-        integrate(f, 2, bounds=(3, 5), rng=0)
+        integrate(f, engine, bounds=bounds, rng=0)
     assert str(seen[0]) in str(error.value)
 
 

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.stats import qmc
 
 from .._checks import check_integer, check_real
+from .._engines import Sobol
 from .integration import integrate
 from .measures import Measure
 from .moments import norm
-from .replicates import Replicates, draw_chunks
 from .results import Estimate, Interval, unwrap, with_error_bar
 from .tasks import default_chunk_size
 from .values import Array, Function, check_function, common_shape, evaluate
@@ -198,8 +198,7 @@ class _PairTerms:
     def __init__(self, f: Function, measure: Measure, d: int) -> None:
         self.f, self.measure, self.d = f, measure, d
         # Any rough centre and unit do: they only keep products from losing digits.
-        engine = Replicates(d, 0).engine(0, keep=False)
-        (uniform,) = draw_chunks(engine, range(0, PILOT_POINTS, PILOT_POINTS))
+        uniform = Sobol(d, scramble="lms", rng=0).points(0, PILOT_POINTS)
         pilot = evaluate("f", f, measure(uniform)[0])
         spread = np.ptp(pilot, axis=0)
         self.centre = np.where(spread > 0, pilot.mean(axis=0), pilot[0])

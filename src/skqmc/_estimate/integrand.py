@@ -1,6 +1,6 @@
 """An integrand with its measure and variance reductions, as series to average."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,7 +52,7 @@ class Integrand:
         self.controls = _check_controls(controls)
         self.known = np.concatenate([[], *(mean.ravel() for _, mean in self.controls)])
 
-    def tally(self, chunks: Iterable[Array]) -> Tally:
+    def tally(self, chunks: Iterable[Callable[[], Array]]) -> Tally:
         """Evaluate on each chunk of uniform points, and summarize."""
         shapes: list[tuple[int, ...]] = []
         waiting, parts = [], []
@@ -67,13 +67,17 @@ class Integrand:
             parts.append(Moments.of(np.hstack(waiting)))
         return Tally(shapes[0], Moments.merged(parts))
 
-    def _series(self, uniform: Array) -> tuple[tuple[int, ...], Array]:
+    def _points(self, uniform: Array) -> tuple[Array, Array | None]:
         if self.antithetic:
             uniform = np.vstack([uniform, np.minimum(1 - uniform, BELOW_ONE)])
-        points, weights = self.measure(uniform)
-        values = evaluate("f", self.f, points)
-        outputs = np.atleast_2d(values.T)
-        series = [outputs]
+        return self.measure(uniform)
+
+    def _series(self, draw: Callable[[], Array]) -> tuple[tuple[int, ...], Array]:
+        def redraw() -> Array:
+            return self._points(draw())[0]
+
+        points, weights = self._points(draw())
+        controls = []
         for j, (control, mean) in enumerate(self.controls):
             found = np.atleast_2d(evaluate(f"controls[{j}]", control, points).T)
             if len(found) != mean.size:
@@ -81,13 +85,15 @@ class Integrand:
                     f"controls[{j}] must have one known mean for each output; got "
                     f"{mean.size} for {len(found)}."
                 )
-            series.append(found)
-        stacked = np.vstack(series) if self.controls else outputs
+            controls.append(found)
+        values = evaluate("f", self.f, points, redraw)
+        outputs = np.atleast_2d(values.T)
+        series = np.vstack([outputs, *controls]) if controls else outputs
         if weights is not None:
             with np.errstate(over="ignore", under="ignore"):
-                stacked = np.vstack([stacked * weights, outputs * np.sqrt(weights)])
-            check_finite("f times the ratio of dist to proposal", stacked.T, points)
-        return values.shape[1:], stacked
+                series = np.vstack([series * weights, outputs * np.sqrt(weights)])
+            check_finite("f times the ratio of dist to proposal", series.T, redraw)
+        return values.shape[1:], series
 
     def plain_deviation(self, moments: Moments, estimate: Array) -> Array:
         """Return the standard deviation of one point of plain Monte Carlo."""

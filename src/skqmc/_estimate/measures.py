@@ -201,5 +201,5 @@ class Measure:
         outside = log_target == -np.inf
         weights[outside] = 0
         points[outside] = self.target.inside
-        check_finite("The ratio of dist to proposal", weights, points)
+        check_finite("The ratio of dist to proposal", weights, points.view)
         return points, weights

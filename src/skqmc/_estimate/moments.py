@@ -38,11 +38,11 @@ class Moments:
         if len(parts) == 1:
             return parts[0]
         counts = np.array([part.count for part in parts])
-        totals = np.stack([part.total for part in parts], axis=1)
-        within = np.stack([part.spread for part in parts], axis=1)
+        totals = np.array([part.total for part in parts]).T.copy()
+        within = np.array([part.spread for part in parts]).T.copy()
         count, total = sum(part.count for part in parts), totals.sum(axis=1)
         between = (totals / counts - (total / count)[:, None]) * np.sqrt(counts)
-        return cls(count, total, norm(np.hstack([within, between])))
+        return cls(count, total, norm(np.concatenate([within, between], axis=1)))
 
     @property
     def mean(self) -> Array:

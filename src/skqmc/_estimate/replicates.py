@@ -2,7 +2,8 @@
 
 import copy
 import numbers
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -119,18 +120,24 @@ def _check_engine(engine: Any) -> None:
         )
 
 
-def draw_chunks(engine: qmc.QMCEngine, indices: range) -> Iterator[Array]:
-    """Yield the points `indices.start` to `indices.stop`, `indices.step` at a time."""
-    if not isinstance(engine, Engine):
+def chunks(engine: qmc.QMCEngine, indices: range) -> Iterator[Callable[[], Array]]:
+    """Yield for each `indices.step` points a function that returns them, afresh."""
+    if isinstance(engine, Engine):
+        for start in indices:
+            yield partial(
+                _centred, engine, start, min(start + indices.step, indices.stop)
+            )
+    else:
         # Drawn from a copy, so that a task gives the same points if it runs twice.
         whole = copy.deepcopy(engine).random(indices.stop)
-        yield from (whole[start : start + indices.step].copy() for start in indices)
-        return
-    for start in indices:
-        sample = engine.points(start, min(start + indices.step, indices.stop))
-        if engine._grid:
-            # Cutting to a grid lowers every point, which no replicate would reveal.
-            sample += engine._grid / 2
-            if engine._grid < 2.0**-52:
-                np.minimum(sample, BELOW_ONE, out=sample)
-        yield sample
+        yield from (whole[start : start + indices.step].copy for start in indices)
+
+
+def _centred(engine: Engine, start: int, stop: int) -> Array:
+    sample = engine.points(start, stop)
+    if engine._grid:
+        # Cutting to a grid lowers every point, which no replicate would reveal.
+        sample += engine._grid / 2
+        if engine._grid < 2.0**-52:
+            np.minimum(sample, BELOW_ONE, out=sample)
+    return sample

@@ -19,7 +19,7 @@ from scipy.stats import qmc
 from .._checks import check_integer, check_workers
 from .._threads import map_threads
 from .integrand import Integrand, Tally
-from .replicates import Replicates, draw_chunks
+from .replicates import Replicates, chunks
 
 # A chunk and the integrand's temporaries should stay in the L2 cache.
 CHUNK_COORDINATES = 2**16
@@ -43,7 +43,7 @@ class Task:
         self.integrand, self.engine, self.indices = integrand, engine, indices
 
     def __call__(self) -> Tally:
-        return self.integrand.tally(draw_chunks(self.engine, self.indices))
+        return self.integrand.tally(chunks(self.engine, self.indices))
 
     def __dask_tokenize__(self) -> str:
         # Otherwise Dask names a task by pickling and rebuilding it twice, and would

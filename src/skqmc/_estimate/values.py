@@ -19,12 +19,18 @@ def check_function(name: str, function: Any) -> Function:
     return function
 
 
-def evaluate(name: str, function: Function, points: Array) -> Array:
+def evaluate(
+    name: str,
+    function: Function,
+    points: Array,
+    redraw: Callable[[], Array] | None = None,
+) -> Array:
     """Return the finite values of `function`, with shape (n,) or (n, k).
 
-    The function gets a copy of the points, since it may work in place.
+    The function may work in place, so it gets a copy of the points, unless `redraw`
+    can make them again for an error message.
     """
-    returned = function(points.copy())
+    returned = function(points if redraw else points.copy())
     n = len(points)
     expected = (
         f"{name} must map points of shape {points.shape} to real values of shape "
@@ -48,7 +54,7 @@ def evaluate(name: str, function: Function, points: Array) -> Array:
     if values.ndim not in (1, 2) or len(values) != n or values.size == 0:
         raise ValueError(f"{expected}; got shape {values.shape}. Each row is a point.")
     values = values.astype(np.float64)
-    check_finite(name, values, points)
+    check_finite(name, values, redraw or points.view)
     return values
 
 
@@ -63,11 +69,11 @@ def common_shape(shapes: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
     return first
 
 
-def check_finite(name: str, values: Array, points: Array) -> None:
-    """Show the first of `points` whose row of `values` is not finite."""
+def check_finite(name: str, values: Array, points: Callable[[], Array]) -> None:
+    """Show the first of ``points()`` whose row of `values` is not finite."""
     if not np.isfinite(values).all():
         row = np.argwhere(~np.isfinite(values))[0, 0]
         raise ValueError(
             f"{name} must be finite; got {values[row].tolist()} at the point "
-            f"{points[row].tolist()}."
+            f"{points()[row].tolist()}."
         )

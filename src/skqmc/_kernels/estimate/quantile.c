@@ -43,8 +43,11 @@ static const double FAR_TAIL[2][8] = {
 
 INLINE double polynomial(const double *c, double x)
 {
-    double high = ((c[7] * x + c[6]) * x + c[5]) * x + c[4];
-    return (((high * x + c[3]) * x + c[2]) * x + c[1]) * x + c[0];
+    /* Estrin's scheme: Horner's would be one long chain of dependent operations. */
+    double x2 = x * x;
+    double low = (c[0] + c[1] * x) + (c[2] + c[3] * x) * x2;
+    double high = (c[4] + c[5] * x) + (c[6] + c[7] * x) * x2;
+    return low + high * (x2 * x2);
 }
 
 INLINE double rational(const double c[2][8], double x)
