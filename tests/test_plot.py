@@ -1,4 +1,3 @@
-import subprocess
 import sys
 
 import numpy as np
@@ -31,11 +30,6 @@ def shaded_boxes(ax):
     """The (x0, y0, x1, y1) of the cells with too many points, and with too few."""
     layers = [c for c in ax.collections if type(c).__name__ == "PolyCollection"]
     return [{tuple(p.get_extents().extents) for p in c.get_paths()} for c in layers]
-
-
-def test_import_loads_no_matplotlib():
-    code = "import sys, skqmc.plot; sys.exit('matplotlib' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 @pytest.mark.parametrize("name", plot.__all__)

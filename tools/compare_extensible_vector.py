@@ -11,7 +11,6 @@ import sys
 
 import numpy as np
 from pair_merit import pair_merit
-from scipy.special import ndtri
 from scipy.stats import gmean
 
 from skqmc import load, p_alpha
@@ -42,24 +41,6 @@ def planar_merits(n):
     return merits
 
 
-def squared_sum(x):
-    return (x - 0.5).sum(axis=1) ** 2
-
-
-def asian_call(x):
-    step = 1 / x.shape[1]
-    paths = 100 * np.exp(np.cumsum(0.03 * step + 0.2 * step**0.5 * ndtri(x), axis=1))
-    return np.maximum(paths.mean(axis=1) - 100, 0)
-
-
-def error_over_random(f, z, n=1024, shifts=400):
-    """Return the shifted lattice's RMS error over that of n random points."""
-    points = np.outer(np.arange(n, dtype=np.uint64), z % n) % n / n
-    rng = np.random.default_rng(0)
-    values = np.array([f((points + rng.random(len(z))) % 1) for _ in range(shifts)])
-    return values.mean(axis=1).std(ddof=1) / (values.std() / n**0.5)
-
-
 def row(label, values):
     print(f"{label:<48}" + "".join(f"{value:>11.3g}" for value in values), flush=True)
 
@@ -82,10 +63,6 @@ def compare(vectors):
     )
     row("mean P2 of the pairs among 100 coordinates", gmean(pairs.mean(axis=2), axis=1))
     row("worst P2 of the pairs among 100 coordinates", gmean(pairs.max(axis=2), axis=1))
-    print("RMS error over that of random points, n=1024")
-    for f in squared_sum, asian_call:
-        for d in 32, 128:
-            row(f"{f.__name__}, d={d}", [error_over_random(f, z[:d]) for z in vectors])
 
 
 def follow(vectors, last):

@@ -69,9 +69,14 @@ def check_real(name: str, value: Any, low: float | None = None) -> float:
     return number
 
 
+def is_flag(value: Any) -> bool:
+    """Whether `value` is True, False, 1 or 0, and not merely truthy or falsy."""
+    return isinstance(value, numbers.Integral | np.bool_) and value in (0, 1)
+
+
 def check_flag(name: str, value: Any) -> bool:
     """Return `value` as a bool, refusing what is merely truthy."""
-    if not isinstance(value, bool | np.bool_):
+    if not is_flag(value):
         raise TypeError(f"{name} must be True or False; got {value!r}.")
     return bool(value)
 
@@ -81,7 +86,7 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         listed = ", ".join(map(repr, choices))
         raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
-    return value
+    return str(value)
 
 
 def check_workers(workers: Any) -> int:

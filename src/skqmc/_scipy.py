@@ -26,6 +26,8 @@ class RebuiltBySciPy(qmc.QMCEngine):
     @property
     def optimization_method(self) -> Any:
         """SciPy's function for `optimization`, with its settings, or None."""
+        if self.optimization is None:
+            return None
         return qmc.LatinHypercube(1, optimization=self.optimization).optimization_method
 
     def _arguments(self) -> dict[str, Any]:

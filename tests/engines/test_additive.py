@@ -54,6 +54,13 @@ def test_small_fractions_are_correctly_rounded():
         assert_exact(point(engine, index), [index * a % 1 for a in fractions])
 
 
+def test_fractions_of_numpy_integers():
+    engine = skqmc.Kronecker(
+        2, alpha=[Fraction(np.int64(1), np.int64(3)), 1e-3], scramble=False
+    )
+    assert_allclose(point(engine, 2), [2 / 3, 2e-3], rtol=0, atol=1.2e-16)
+
+
 def test_any_number_is_taken_exactly():
     alpha = [
         0.1,
@@ -155,6 +162,17 @@ def test_vectors_come_from_the_searches():
     ]
 
 
+def test_a_searched_vector_in_radical_inverse_order_has_good_prefixes():
+    z = skqmc.Lattice(10, n=2**16, order="radical-inverse").z
+    weights, rng = 1 / np.arange(1, 11) ** 2, np.random.default_rng(0)
+    for n in (2**6, 2**10, 2**16):
+        random = [
+            skqmc.p_alpha(rng.integers(n, size=10) | 1, n, weights=weights)
+            for _ in range(9)
+        ]
+        assert skqmc.p_alpha(z % n, n, weights=weights) < np.median(random)
+
+
 def test_fibonacci():
     assert [skqmc.FibonacciLattice(n=n).z.tolist() for n in (1, 2, 3, 610)] == [
         [0, 0],
@@ -177,6 +195,8 @@ def test_a_shared_factor_is_allowed_on_request():
         (skqmc.Lattice, {"n": 12, "z": [1, 9]}, r"z\[1\] = 9 shares the factor 3"),
         (skqmc.Lattice, {"z": [1, 4]}, "factor 4"),
         (skqmc.Lattice, {"n": 0}, "n must"),
+        (skqmc.Lattice, {"n": 2**40}, "your own z"),
+        (skqmc.KorobovLattice, {"n": 2**40}, "your own z"),
         (skqmc.Lattice, {"n": 8, "z": [1]}, "2 entries"),
         (skqmc.Lattice, {"order": "natural"}, "pass n"),
         (skqmc.Lattice, {"n": 12, "order": "radical-inverse"}, "power of two"),

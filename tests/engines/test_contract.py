@@ -118,6 +118,7 @@ def test_seeds(case, scramble):
     assert not np.array_equal(first(seed=legacy), first(seed=legacy))
 
 
+@pytest.mark.slow
 @randomized
 def test_each_point_is_uniform_to_the_last_digits(case, scramble):
     """Over independent copies, a coordinate fills both coarse and fine bins evenly."""

@@ -4,6 +4,7 @@ import pytest
 from defaults import NETS_AND_HALTONS, OTHERS, error_ratios
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", NETS_AND_HALTONS + OTHERS)
 @pytest.mark.parametrize("d", [32, 128])
 def test_errors_against_random_points(kind, d):

@@ -147,6 +147,12 @@ def test_hammersley(n):
     assert_allclose((shifted - shifted[0]) % 1, sample[:, 0], rtol=0, atol=3e-16)
 
 
+def test_large_bases_alone_still_advance_a_shared_random_state():
+    shared = np.random.RandomState(0)
+    first, second = (skqmc.Halton(1, bases=[10007], seed=shared) for _ in range(2))
+    assert first.random() != second.random()
+
+
 def test_the_default_leap_avoids_the_bases():
     assert [skqmc.LeapedHalton(d).leap for d in (1, 79, 80, 81)] == [409, 409, 419, 421]
 

@@ -16,6 +16,9 @@ SEEDS = {
     "generator": lambda: {"rng": np.random.Generator(np.random.Philox(3))},
     "sequence": lambda: {"rng": np.random.SeedSequence([1, 2])},
     "legacy": lambda: {"seed": np.random.RandomState(5)},
+    "legacy-pcg": lambda: {"seed": np.random.RandomState(np.random.PCG64(5))},
+    "twister": lambda: {"rng": np.random.MT19937(5)},
+    "one": lambda: {"rng": 1, "scramble": 1},
     "unscrambled": lambda: {"scramble": False},
 }
 seeds = pytest.mark.parametrize("seed", SEEDS.values(), ids=SEEDS)

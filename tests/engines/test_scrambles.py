@@ -14,6 +14,8 @@ from scipy import stats
 import skqmc
 from skqmc._kernels.points import sources
 
+pytestmark = pytest.mark.slow
+
 
 def assert_uniform(outcomes, cells):
     """All `cells` outcomes occur, and evenly by a chi-square test."""

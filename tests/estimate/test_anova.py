@@ -39,6 +39,7 @@ def test_g_function(threshold, dimension):
     assert result.n_evaluations == sum(rows)
 
 
+@pytest.mark.slow
 def test_error_bars_match_the_errors():
     results = [effective_dimension(g_function, 6, n=128, rng=s) for s in range(50)]
     for name, truth in CLOSED_FORMS.items():

@@ -148,6 +148,7 @@ def test_a_control_is_scipys_regression_on_the_replicates():
     assert_allclose(result.efficiency, plain.efficiency * gain, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_controls_keep_the_coverage():
     results = [
         integrate(exponential, 6, n=64, controls=CONTROLS, rng=seed)

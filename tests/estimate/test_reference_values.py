@@ -68,6 +68,7 @@ def test_corner_peak_with_equal_coefficients(d, total):
     assert f.exact == pytest.approx(truth, rel=1e-11, abs=0)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_genz_families():
     fixed, stopped, sizes = [], [], []
     seeds = itertools.count()

@@ -62,7 +62,7 @@ def test_round_trip(tmp_path, case):
         save(engine, path, format=format)
         loaded, content = load(path, scramble=False), path.read_bytes()
         assert_same_points(loaded, engine)
-        save(loaded, path)
+        save(load(path), path)
         assert path.read_bytes() == content
 
 
@@ -107,6 +107,7 @@ def test_random_nets(
         ("lattice", 8, [[0, 0], [2, 6], [4, 4], [6, 2]], 8),
         ("lattice_extensible", 2**32, [[0, 0], [2, 2], [1, 3], [3, 1]], 4),
         ("dnet", 9, [[0], [36], [72], [58]], 81),
+        ("dnet_lms", 4, [[0, 0], [2, 2], [1, 3], [3, 1]], 4),
         ("plattice", 8, [[0, 0], [1, 7], [2, 6], [3, 1]], 8),
         ("soboljk", 64, [[0, 0], [2, 2], [1, 3], [3, 1]], 4),
     ],
@@ -190,3 +191,18 @@ def test_links_and_permissions_survive(tmp_path):
     assert link.is_symlink()
     assert load(path).d == 2
     assert stat.S_IMODE(path.stat().st_mode) == 0o640
+
+
+@pytest.mark.parametrize(
+    ("kind", "scramble"),
+    [(skqmc.Faure, "lms"), (skqmc.Niederreiter, "lms"), (skqmc.GeneralizedFaure, True)],
+)
+def test_a_loaded_net_is_scrambled_as_its_family_is(kind, scramble, tmp_path):
+    path, engine = tmp_path / "net.txt", kind(5, rng=3)
+    skqmc.save(engine, path)
+    skqmc.save(skqmc.load(path), path)
+    for options in ({}, {"scramble": True}):
+        loaded = skqmc.load(path, rng=3, **options)
+        assert loaded.scramble == scramble
+        assert (loaded.random(30) == engine.points(0, 30)).all()
+    assert skqmc.load(path, scramble="owen").scramble == "owen"

@@ -165,6 +165,7 @@ def test_default_vectors_never_change():
         ({"d": 10**11}, ValueError, "d must be at most"),
         ({"n": 0}, ValueError, "n must be at least 1"),
         ({"n": 2**28}, ValueError, "too much memory"),
+        ({"n": 10**9 + 7}, ValueError, "too much memory"),
         ({"n": 9699690}, ValueError, "such as n=8388608"),
         ({"d": 10**4, "n": 2**26}, ValueError, "an hour or more"),
         ({"d": 99, "n": 2**24, "order_weights": [1] * 99}, ValueError, "at most 32"),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _scipy
-from .._checks import check_choice, check_integer, check_workers
+from .._checks import check_choice, check_integer, check_workers, is_flag
 from .._kernels.points.sources import Source
 from .._threads import map_threads
 from . import docstrings, pickles
@@ -60,6 +60,8 @@ class Engine(_scipy.RebuiltBySciPy):
     """The base class of the engines: a `scipy.stats.qmc.QMCEngine` with random access.
 
     A point depends only on the engine's arguments, its seed and the point's index.
+    Pickles, `spawn` and SciPy rebuild an engine from those arguments, so a subclass
+    must accept all of its parent's.
 
     Attributes
     ----------
@@ -89,6 +91,7 @@ class Engine(_scipy.RebuiltBySciPy):
     num_generated: int
     rng: Any
 
+    _dimension_remedy = "Halton and Kronecker go furthest, to 100,000."
     _scrambles: ClassVar[tuple[str, ...]] = ("shift",)
     # What True means: one of `_scrambles`, or "scipy".
     _default_scramble = "shift"
@@ -141,13 +144,19 @@ class Engine(_scipy.RebuiltBySciPy):
     def _check_dimension(cls, d: Any) -> int:
         # SciPy's engines raise ValueError for a d of the wrong type too.
         try:
-            return check_integer("d", d, 0, cls.max_d)
+            d = check_integer("d", d)
         except TypeError as error:
             raise ValueError(str(error)) from None
+        if d > cls.max_d:
+            raise ValueError(
+                f"d must be at most {cls.max_d} for {cls.__name__}; got {d}. "
+                f"{cls._dimension_remedy}"
+            )
+        return d
 
     @classmethod
     def _check_scramble(cls, scramble: Any) -> bool | str:
-        if isinstance(scramble, bool | np.bool_):
+        if is_flag(scramble):
             return bool(scramble)
         if not isinstance(scramble, str) or scramble not in cls._scrambles:
             names = ", ".join(map(repr, cls._scrambles))
@@ -407,7 +416,7 @@ class Engine(_scipy.RebuiltBySciPy):
                 f"Draw the whole set once (in qmc_quad, pass n_points="
                 f"{self.max_points}), and reset() to draw it again."
             )
-        return "Ask for fewer, or reset() the engine."
+        return "Ask for fewer (in qmc_quad, lower n_points), or reset() the engine."
 
     def _check_balance(self, n: int) -> None:
         name = type(self).__name__

@@ -12,7 +12,8 @@ _SHARED = {
     "interlace": """
         interlace : int, optional
             Weave the digits of this many components into each coordinate, which
-            makes a net of that order. Scrambles act before the weaving.
+            makes a net of that order. Every scramble, "shift" too, acts on the
+            components before the weaving.
         """,
     "tent": """
         tent : bool, optional

@@ -159,7 +159,7 @@ class GeneralizedFaure(_PascalEngine):
         d = self._set_layout(d, order, interlace)
         self._set_prime_base(base)
         if isinstance(matrices, str):
-            check_choice("matrices", matrices, ("tezuka",))
+            matrices = check_choice("matrices", matrices, ("tezuka",))
         elif matrices is not None:
             matrices = _check_triangular(matrices, self._components, self.base)
         options = {"base": self.base, "matrices": matrices, **self._layout()}

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from .._algebra.primes import factorize, first_primes
 from .._checks import check_choice, check_integer, check_integers, check_list
+from .._kernels.points.sources import draw_permutations
 from .base import Base2Draws
 from .radical import MAX_BASE, RadicalEngine
+from .seeds import bit_generator
 
 # SciPy's tables grow as the square of d, so they stop at the 1,000th prime.
 _SCIPY_COORDINATES = 1000
@@ -69,14 +71,15 @@ class Halton(RadicalEngine):
         array = first_primes(d) if bases is None else np.array(bases, np.int64)
         rules: Any = permutations
         if isinstance(permutations, str):
-            check_choice("permutations", permutations, ("faure",))
+            permutations = check_choice("permutations", permutations, ("faure",))
         elif permutations is not None:
             permutations = _check_permutations(permutations, array.tolist())
             rules = [np.array(permutation, np.uint32) for permutation in permutations]
         self._set_bases(array, rules, leap)
         self.base = list(self.bases)
         if permutations is None and self.leap == 1:
-            self._default_scramble = "scipy"
+            tabled = array[:_SCIPY_COORDINATES] <= _SCIPY_LARGEST_BASE
+            self._default_scramble = "scipy" if tabled.any() else "permutation"
         options = {"bases": bases, "permutations": permutations, "leap": self.leap}
         super().__init__(d, options, scramble, optimization, rng, seed)
 
@@ -92,14 +95,8 @@ class Halton(RadicalEngine):
 
     def _scipy_permutations(self, base: int) -> NDArray[np.uint16]:
         """Shuffle as many digit positions as SciPy does, with the same numbers."""
-        tables = np.empty((math.ceil(54 / math.log2(base)) - 1, base), np.intp)
-        tables[:] = np.arange(base)
-        if isinstance(self.rng, np.random.Generator):
-            self.rng.permuted(tables, axis=1, out=tables)
-        else:
-            for table in tables:
-                self.rng.shuffle(table)
-        return tables.astype(np.uint16)
+        positions = math.ceil(54 / math.log2(base)) - 1
+        return draw_permutations(bit_generator(self.rng), positions, base)
 
 
 class VanDerCorput(RadicalEngine, Base2Draws):
@@ -125,6 +122,7 @@ class VanDerCorput(RadicalEngine, Base2Draws):
     """
 
     max_d = 1
+    _dimension_remedy = "Give the base as base=, or use Halton for more dimensions."
     _default_scramble = "permutation"
 
     def __init__(

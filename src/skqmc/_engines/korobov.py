@@ -64,7 +64,7 @@ class KorobovLattice(LatticeEngine):
         self._set_size(n if n is None else check_integer("n", n, 1), None, tent)
         self._check_scramble(scramble)
         if a is None:
-            a = KOROBOV_MULTIPLIER if n is None else korobov_search(d, self.n).a
+            a = KOROBOV_MULTIPLIER if n is None else self._search(korobov_search, d).a
         self.a = check_integer("a", a, None)
         self._check_coprime("a", self.a)
         modulus = self.max_points
@@ -107,6 +107,7 @@ class FibonacciLattice(LatticeEngine):
     """
 
     max_d = 2
+    _dimension_remedy = "Give the size as n=, or use Lattice for more dimensions."
 
     def __init__(
         self,

@@ -65,7 +65,7 @@ class Kronecker(AdditiveEngine):
     ) -> None:
         d = self._check_dimension(d)
         if isinstance(alpha, str):
-            check_choice("alpha", alpha, ("sqrt", "golden"))
+            alpha = check_choice("alpha", alpha, ("sqrt", "golden"))
         else:
             entries = [alpha] if isinstance(alpha, numbers.Number) else alpha
             alpha = tuple(map(_exactly, check_list("alpha", entries, d)))
@@ -93,8 +93,11 @@ def _exactly(value: Any) -> Fraction:
             f"alpha must be between 1e-4000 and 1e4000 in size; got {value}."
         )
     try:
-        exact = isinstance(number, numbers.Rational)
-        fraction = Fraction(number) if exact else Fraction(*number.as_integer_ratio())
+        if isinstance(number, numbers.Rational):
+            # NumPy's integers would overflow.
+            fraction = Fraction(int(number.numerator), int(number.denominator))
+        else:
+            fraction = Fraction(*number.as_integer_ratio())
     except (ValueError, OverflowError):
         raise ValueError(f"alpha must be finite; got {value}.") from None
     if fraction.denominator == 1:

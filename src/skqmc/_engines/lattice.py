@@ -21,6 +21,7 @@ from .additive import MAX_DENOMINATOR, AdditiveEngine
 from .base import Base2Draws, warn_caller
 
 EXTENSIBLE_POINTS = 2**32
+_SMALLEST_PREFIX = 64
 
 
 class SharedFactorError(ValueError):
@@ -69,6 +70,15 @@ class LatticeEngine(AdditiveEngine, Base2Draws):
         self.z: NDArray[np.int64] = np.array(z, np.int64)
         self.z.flags.writeable = False
 
+    def _search(self, search: Any, d: int, **options: Any) -> Any:
+        try:
+            return search(d, self.n, **options)
+        except ValueError as error:
+            raise ValueError(
+                f"{error} That limit is the search's: with your own z (or a, for "
+                f"KorobovLattice), n can be up to 2^52."
+            ) from None
+
     def _check_coprime(self, name: str, value: int, remedy: str = "") -> None:
         factor = math.gcd(value, self.max_points)
         if factor > 1:
@@ -106,8 +116,9 @@ class Lattice(LatticeEngine):
         frac(radical_inverse_2(i) * z), with 2^32 points. A tuple gives the rule of rank
         r with the points frac(sum of i_k z_k / n_k), where i_1 runs fastest.
     z : array_like of int, shape (d,) or (r, d), optional
-        The generating vector. By default it comes from `cbc`, or without `n` is this
-        package's own, which is tuned for 2^10 to 2^20 points.
+        The generating vector. Without `n` the default is this package's own, which is
+        tuned for 2^10 to 2^20 points. With `n` it is ``cbc(d, n).z``; in
+        radical-inverse order that search is embedded from 64 points up.
     order : {"natural", "radical-inverse"}, optional
         With n a power of two, "radical-inverse" makes the first 2^m points a lattice
         for every m. By default, "natural" if `n` is given.
@@ -159,8 +170,12 @@ class Lattice(LatticeEngine):
             for j, component in enumerate(components if strict else ()):
                 self._check_coprime(f"z[{j}]", component, ", or pass strict=False")
             self._set_vector([component % self.max_points for component in components])
+        elif n is None:
+            self._set_vector(extensible_vector(d))
         else:
-            self._set_vector(extensible_vector(d) if n is None else cbc(d, self.n).z)
+            # Only an embedded search makes the prefixes good lattices too.
+            smallest = None if self._finite else min(self.n, _SMALLEST_PREFIX)
+            self._set_vector(self._search(cbc, d, embedded_from=smallest).z)
         options = {
             "n": self.n,
             "z": None if n is None and z is None else self.z,

@@ -67,7 +67,7 @@ class Niederreiter(DigitalEngine):
         d = self._set_layout(d, order, interlace)
         self._set_base(base)
         if initial is not None:
-            check_choice("initial", initial, ("bratley-fox", "hashed"))
+            initial = check_choice("initial", initial, ("bratley-fox", "hashed"))
         scrambled = self._check_scramble(scramble)
         self.initial = initial or ("hashed" if scrambled else "bratley-fox")
         batches = irreducible_polynomials(self.base, self._components)

@@ -17,7 +17,8 @@ _BIT_GENERATORS = {
 }
 
 
-def _bit_generator(rng: Rng) -> Any:
+def bit_generator(rng: Rng) -> Any:
+    """Return the raw stream under `rng`. NumPy keeps only that stable."""
     if isinstance(rng, np.random.Generator):
         return rng.bit_generator
     # A RandomState has no public name for it.
@@ -30,6 +31,8 @@ def own_generator(rng: Any, seed: Any) -> Rng:
         raise TypeError(f"Pass rng or seed, not both; got {rng=} and {seed=}.")
     if isinstance(seed, np.random.RandomState):
         return seed
+    if isinstance(seed, np.random.SeedSequence | np.random.BitGenerator):
+        raise TypeError(f"seed cannot be a {type(seed).__name__}; pass it as rng.")
     if not isinstance(seed, np.random.Generator | None):
         return np.random.default_rng(check_integer("seed", seed))
     try:
@@ -43,8 +46,8 @@ def own_generator(rng: Any, seed: Any) -> Rng:
 
 
 def draw_key(rng: Rng, *, advance: bool) -> int:
-    """Return 64 bits from the raw stream, which NumPy keeps stable."""
-    source = _bit_generator(rng)
+    """Return 64 bits from the raw stream."""
+    source = bit_generator(rng)
     state = None if advance else source.state
     # MT19937's raw words have only 32 bits.
     first, second = source.random_raw(2).tolist()
@@ -60,7 +63,7 @@ def coordinate_keys(key: int, count: int) -> Words:
 
 def snapshot(rng: Rng) -> dict[str, Any]:
     """Describe `rng` without NumPy's own pickles, which name its private modules."""
-    source = _bit_generator(rng)
+    source = bit_generator(rng)
     kind = type(source)
     return {
         "kind": kind.__name__ if kind in _BIT_GENERATORS.values() else kind,

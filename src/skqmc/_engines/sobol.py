@@ -7,10 +7,11 @@ import numpy as np
 
 from .._algebra.polynomials import is_irreducible_binary
 from .._checks import check_integer, check_integers, check_list
-from .._kernels.points.sources import Source
+from .._kernels.points.sources import Source, draw_bit_matrices
 from .._scipy import joe_kuo_numbers
 from .digital import DigitalEngine
 from .matrices import BitMatrices
+from .seeds import bit_generator
 
 DirectionNumbers = tuple[tuple[int, tuple[int, ...]], ...]
 
@@ -104,17 +105,14 @@ class Sobol(DigitalEngine):
 
     def _draw_scipy_scramble(self) -> None:
         """Take the same numbers from the generator as SciPy, and use them alike."""
-        count, bits = self._components, self.bits
-        draw = getattr(self.rng, "integers", None) or self.rng.randint
-        shift = draw(2, size=(count, bits, 1), dtype=np.uint64)
-        self._scipy_shift = BitMatrices.from_digits(shift[:, ::-1])
-        words = np.empty((bits, count), np.uint64)
-        # A few coordinates at a time, to stay in the cache.
-        for first in range(0, count, 32):
-            batch = words[:, first : first + 32]
-            left = draw(2, size=(batch.shape[1], bits, bits), dtype=np.uint64)
-            batch[:] = BitMatrices.from_digits(left).words
-        self._scipy_left = BitMatrices(words, bits).unit_lower_triangle()
+        count, bits, stream = self._components, self.bits, bit_generator(self.rng)
+        # For a digit, a Generator takes the top bit of 32 and a RandomState the lowest.
+        bit = 31 if isinstance(self.rng, np.random.Generator) else 0
+        lowest_first = draw_bit_matrices(stream, bit, count, 1, bits)
+        placed = lowest_first[::-1] >> np.arange(bits, dtype=np.uint64)[:, None]
+        self._scipy_shift = BitMatrices(placed.sum(axis=0, keepdims=True), bits)
+        left = draw_bit_matrices(stream, bit, count, bits, bits)
+        self._scipy_left = BitMatrices(left, bits).unit_lower_triangle()
 
     def _linear_part(self, columns: int) -> tuple[Any, Any]:
         if self._randomization != "scipy":

@@ -9,7 +9,6 @@ import numpy as np
 from .._checks import check_flag, check_real_array
 from .measures import Measure
 from .moments import Moments
-from .replicates import BELOW_ONE
 from .values import (
     Array,
     Function,
@@ -69,7 +68,7 @@ class Integrand:
 
     def _points(self, uniform: Array) -> tuple[Array, Array | None]:
         if self.antithetic:
-            uniform = np.vstack([uniform, np.minimum(1 - uniform, BELOW_ONE)])
+            uniform = np.vstack([uniform, np.minimum(1 - uniform, np.nextafter(1, 0))])
         return self.measure(uniform)
 
     def _series(self, draw: Callable[[], Array]) -> tuple[tuple[int, ...], Array]:

@@ -16,8 +16,6 @@ from .._engines.seeds import draw_key
 from .._scipy import reseeded
 from .values import Array
 
-BELOW_ONE = 1 - 2.0**-53
-
 
 class Replicates:
     """The replicates of `engine`, seeded by `rng` or else by the engine's own seed.
@@ -138,6 +136,4 @@ def _centred(engine: Engine, start: int, stop: int) -> Array:
     if engine._grid:
         # Cutting to a grid lowers every point, which no replicate would reveal.
         sample += engine._grid / 2
-        if engine._grid < 2.0**-52:
-            np.minimum(sample, BELOW_ONE, out=sample)
     return sample

@@ -124,7 +124,7 @@ def _check_coordinate(text: Text, row: Row, j: int) -> None:
 
 
 def _dnet(text: Text, layout: Layout) -> Construction:
-    body = _Body(text, layout, ("order", "interlace"))
+    body = _Body(text, layout, ("order", "interlace", "scramble"))
     base, columns = body.header["base"], body.header["number of columns"]
     found = len(body.rows[0].values) if body.rows else columns
     # LDData's files give the number of points here.

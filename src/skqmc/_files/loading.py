@@ -88,6 +88,8 @@ def _build(
     construction: Construction, d: int | None, n: int | None, overrides: dict[str, Any]
 ) -> Engine:
     options = construction.options | overrides
+    if options.get("scramble") is True:
+        options["scramble"] = construction.options.get("scramble", True)
     interlace = check_integer("interlace", options.get("interlace", 1), 1)
     available = len(construction.components) // interlace
     if d is None:

@@ -15,6 +15,7 @@ _NOTE = re.compile(rf"{_PREFIX} ([0-9]{{1,9}}) ?:(.*)")
 _FLAG = {"yes": True, "no": False}
 _CHOICES: dict[str, dict[str, Any]] = {
     "order": {name: name for name in ("natural", "gray", "radical-inverse")},
+    "scramble": {"lms": "lms"},
     "tent": _FLAG,
     "extensible": _FLAG,
 }

@@ -28,8 +28,9 @@ def save(
 ) -> None:
     """Write an engine's construction to a text file that `load` reads.
 
-    The file gives the same unscrambled points again. It does not hold the scramble, the
-    seed or the position; to keep those, pickle the engine.
+    The file gives the same unscrambled points again. It does not hold the seed or the
+    position; to keep those, pickle the engine. A `Niederreiter` is saved with the
+    ``initial`` values that it uses, which by default depend on its `scramble`.
 
     Parameters
     ----------
@@ -123,6 +124,9 @@ def _dnet(engine: Any) -> Content:
     for row in range(rows):
         numbers = numbers * base + matrices[:, row].astype(numbers.dtype)
     notes = {"order": engine.order, "interlace": engine.interlace}
+    # Faure's matrices, for one, are poor under a DigitalNet's default scramble.
+    if engine._default_scramble != "digital-shift" or engine.scramble == "lms":
+        notes["scramble"] = "lms"
     header = {"base": base, "dimensions": count, "columns": columns, "rows": rows}
     return notes, header, numbers.tolist()
 

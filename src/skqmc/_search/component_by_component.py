@@ -155,7 +155,7 @@ def _search(n: int, measure: Measure, sizes: list[int], progress: bool) -> CBCRe
 def _affordable_table(n: int, measure: Measure) -> UnitTable:
     d, orders = len(measure.weights), len(measure.order_weights)
     blocks = blocks_of(n)
-    entries = sum(block.fft_length for block in blocks[2:])
+    entries = sum(block.fft_length for block in blocks if block.modulus > 2)
     if entries > _MAX_TABLE:
         power = min(1 << (n.bit_length() - 1), 2 * _MAX_TABLE)
         raise ValueError(

@@ -11,6 +11,7 @@ INLINE Packed load_packed(const uint32_t *p) { return _mm512_loadu_si512(p); }
 INLINE void store_packed(uint32_t *p, Packed x) { _mm512_storeu_si512(p, x); }
 INLINE Half first_half(Packed x) { return _mm512_cvtepi32_pd(_mm512_castsi512_si256(x)); }
 INLINE Half second_half(Packed x) { return _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64(x, 1)); }
+INLINE Half round_down(Half x) { return _mm512_roundscale_pd(x, _MM_FROUND_FLOOR); }
 #elif defined(__AVX2__)
 #include <immintrin.h>
 enum { LANES = 8 };
@@ -21,6 +22,7 @@ INLINE Packed load_packed(const uint32_t *p) { return _mm256_loadu_si256((const 
 INLINE void store_packed(uint32_t *p, Packed x) { _mm256_storeu_si256((Packed *)p, x); }
 INLINE Half first_half(Packed x) { return _mm256_cvtepi32_pd(_mm256_castsi256_si128(x)); }
 INLINE Half second_half(Packed x) { return _mm256_cvtepi32_pd(_mm256_extracti128_si256(x, 1)); }
+INLINE Half round_down(Half x) { return _mm256_floor_pd(x); }
 #endif
 
 /* Each function works on LANES coordinates; `bytes` says that digits are 8 bits wide.
@@ -56,7 +58,7 @@ INLINE Sums first_plane(const uint32_t *plane, double weight, uint32_t prime, in
 {
     const Sums x = plane_value(plane, prime, bytes);
     const Half w = OP(set1_pd)(weight);
-    return (Sums){OP(floor_pd)(OP(mul_pd)(x.first, w)), OP(floor_pd)(OP(mul_pd)(x.second, w))};
+    return (Sums){round_down(OP(mul_pd)(x.first, w)), round_down(OP(mul_pd)(x.second, w))};
 }
 
 INLINE Sums add_plane(Sums sums, const uint32_t *plane, double weight, uint32_t prime, int bytes)

@@ -6,6 +6,7 @@ The callers see to it that the tables agree in shape, and that indices fit them.
 from cpython.buffer cimport (
     PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
 )
+from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc
 
@@ -14,6 +15,7 @@ from skqmc._kernels.cpu cimport active_isa
 import numpy as np
 
 include "declarations.pxi"
+include "tables.pxi"
 
 # Randomized points are lifted to half the last bit, so that none is 0.
 cdef double LEAST_RANDOM = 2.0**-54
@@ -247,45 +249,3 @@ cdef class RadicalSource(Source):
 
     cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
         return fill_radical(active_isa(), &self.plan, start, count, out)
-
-
-def hash_words(const uint64_t[::1] keys, size_t count):
-    """Return the first `count` outputs of SplitMix64 from each key: (count, keys)."""
-    result = np.empty((count, keys.shape[0]), np.uint64)
-    cdef uint64_t[:, ::1] words = result
-    cdef size_t t, j
-    for t in range(count):
-        for j in range(<size_t>keys.shape[0]):
-            words[t, j] = hash_word(keys[j], t)
-    return result
-
-
-def multiply_bit_matrices(const uint64_t[:, ::1] left, const uint64_t[:, ::1] right):
-    """Multiply each coordinate's matrices over GF(2); both are (columns, d) words."""
-    result = np.empty((right.shape[0], right.shape[1]), np.uint64)
-    cdef uint64_t[:, ::1] product = result
-    with nogil:
-        multiply_bits(
-            active_isa(), &left[0, 0], <int>left.shape[0], &right[0, 0],
-            <int>right.shape[0], right.shape[1], &product[0, 0],
-        )
-    return result
-
-
-def continue_bit_columns(const uint64_t[::1] polynomials, uint64_t[:, ::1] words):
-    """Fill each coordinate's columns from its degree on, by Sobol's recurrence."""
-    with nogil:
-        continue_columns(
-            active_isa(), &polynomials[0], &words[0, 0], <int>words.shape[0], words.shape[1]
-        )
-
-
-def braaten_weller_permutation(const uint8_t[::1] ties_up):
-    """Return the greedy permutation whose base is the length of `ties_up`."""
-    cdef uint32_t base = <uint32_t>ties_up.shape[0]
-    result = np.empty(base, np.uint32)
-    cdef uint32_t[::1] permutation = result
-    cdef int64_t[::1] costs = np.empty(2 * base, np.int64)
-    with nogil:
-        greedy_permutation(active_isa(), base, &ties_up[0], &costs[0], &permutation[0])
-    return result
