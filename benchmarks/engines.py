@@ -78,6 +78,8 @@ def large():
 
 def shapes():
     for shape in [(2**21, 2), (2**21, 3), (2**13, 1000)]:
+        # These permutations are built once in a process; `construction` times that.
+        skqmc.BraatenWellerHalton(shape[1])
         for name, ratio in relative_times(draws(*shape), shape).items():
             target = ([3] + [t for part, t in SHAPE_TARGETS.items() if part in name])[
                 -1

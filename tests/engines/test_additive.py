@@ -213,3 +213,13 @@ def test_a_shared_factor_is_allowed_on_request():
 def test_bad_options(kind, options, message):
     with pytest.raises(ValueError, match=message):
         kind(2, **options)
+
+
+@pytest.mark.parametrize("n", [3, 10007, 2**31 - 1, 3**32, 2**52 - 1, 2**51 + 1])
+def test_every_instruction_set_divides_correctly(n, on_each_isa):
+    z = np.random.default_rng(n).integers(n, size=200)
+    engine = skqmc.Lattice(200, n=n, z=z, strict=False, scramble=False)
+    count = min(n, 2000)
+    expected = np.outer(np.arange(count), z) % n / n
+    for points in on_each_isa(lambda: engine.points(0, count)):
+        assert_array_equal(points, expected)

@@ -127,14 +127,18 @@ def test_braaten_weller_matches_the_table_of_1979():
             assert_exact(x, [exact.radical_inverse(index, int(base), p)], int(base))
 
 
-@pytest.mark.parametrize("j", [16, 17, 30, 55])
+@pytest.mark.parametrize(
+    "j", [16, 17, 30, 55, pytest.param(999, marks=pytest.mark.slow)]
+)
 def test_braaten_weller_follows_its_rule_beyond_the_table(j):
     engine = skqmc.BraatenWellerHalton(j + 1, scramble=False)
     b, chosen = engine.bases[j], []
+    c, maxima = np.arange(1, b), 0
     for k in range(1, b):
-        c = np.setdiff1d(np.arange(1, b), chosen).astype(int)
-        costs = k * c * c - b * c - 2 * b * np.maximum.outer(c, chosen).sum(axis=1)
-        chosen.append(c[costs.argmin()])
+        best = (k * c * c - b * c - 2 * b * maxima).argmin()
+        chosen.append(c[best])
+        maxima = np.delete(maxima + np.maximum(c, c[best]), best)
+        c = np.delete(c, best)
     assert permutation_of(engine, j) == [0, *chosen]
 
 

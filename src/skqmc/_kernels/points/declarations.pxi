@@ -1,5 +1,8 @@
 # The C headers, as Cython sees them.
 
+cdef extern from "../isa.h":
+    enum: ISA_AVX2
+
 cdef extern from "keyed.h" nogil:
     enum: SMALL_BASE
     uint64_t hash_word(uint64_t, uint64_t)
@@ -71,6 +74,8 @@ cdef extern from "radical.h" nogil:
         const uint32_t *rule_table
         const uint16_t *tables
         void *memory
+        uint32_t block
+        uint16_t *first_digits
     ctypedef struct RadicalPlan:
         size_t d
         uint64_t leap
@@ -78,4 +83,4 @@ cdef extern from "radical.h" nogil:
         double floor
     int prepare_coordinate(int, Coordinate *, uint64_t)
     int fill_radical(int, const RadicalPlan *, uint64_t, size_t, double *)
-    void greedy_permutation(int, uint32_t, const uint8_t *, int64_t *, uint32_t *)
+    void greedy_permutation(int, uint32_t, const uint8_t *, int32_t *, uint32_t *)

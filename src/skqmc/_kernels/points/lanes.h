@@ -70,9 +70,10 @@ INLINE Sums add_plane(Sums sums, const uint32_t *plane, double weight, uint32_t 
 
 INLINE void store_quotients(double *out, Sums sums, double divisor, double least)
 {
-    const Half by = OP(set1_pd)(divisor), floor = OP(set1_pd)(least);
-    OP(storeu_pd)(out, OP(max_pd)(OP(div_pd)(sums.first, by), floor));
-    OP(storeu_pd)(out + LANES / 2, OP(max_pd)(OP(div_pd)(sums.second, by), floor));
+    const Half by = OP(set1_pd)(divisor), inverse = OP(set1_pd)(1 / divisor);
+    const Half floor = OP(set1_pd)(least);
+    OP(storeu_pd)(out, OP(max_pd)(DIVIDE(OP, sums.first, by, inverse), floor));
+    OP(storeu_pd)(out + LANES / 2, OP(max_pd)(DIVIDE(OP, sums.second, by, inverse), floor));
 }
 
 #else

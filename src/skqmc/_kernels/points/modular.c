@@ -39,11 +39,12 @@ static void seek(const ModularPlan *plan, uint64_t index, double *row, double *s
 }
 
 INLINE void write_and_step(double *RESTRICT row, const double *RESTRICT step,
-                           const double *RESTRICT denominators, size_t size, double least,
-                           double *RESTRICT out, int tent)
+                           const double *RESTRICT denominators, const double *RESTRICT reciprocals,
+                           size_t size, double least, double *RESTRICT out, int tent)
 {
     for (size_t e = 0; e < size; e++) {
-        const double x = (tent ? tent_map(row[e], denominators[e]) : row[e]) / denominators[e];
+        const double numerator = tent ? tent_map(row[e], denominators[e]) : row[e];
+        const double x = divide(numerator, denominators[e], reciprocals[e]);
         out[e] = smaller(larger(x, least), BELOW_ONE);
         row[e] = add_numerators(row[e], step[e], denominators[e]);
     }
@@ -58,14 +59,17 @@ int KERNEL(fill_modular)(const ModularPlan *plan, uint64_t start, size_t count, 
         rows *= 2;
     const size_t width = rows * d;
 
-    double *row = calloc(3 * width + d, sizeof *row);
+    double *row = calloc(4 * width + d, sizeof *row);
     if (!row)
         return -1;
-    double *step = row + width, *denominators = step + width, *spare = denominators + width;
+    double *step = row + width, *denominators = step + width;
+    double *reciprocals = denominators + width, *spare = reciprocals + width;
     add_multiple(plan, step, plan->vectors, rows, spare);
     replicate(step, bytes, rows);
     memcpy(denominators, plan->denominators, bytes);
     replicate(denominators, bytes, rows);
+    for (size_t e = 0; e < width; e++)
+        reciprocals[e] = 1 / denominators[e];
 
     while (count) {
         const uint64_t room = period - start % period;
@@ -78,9 +82,9 @@ int KERNEL(fill_modular)(const ModularPlan *plan, uint64_t start, size_t count, 
         for (size_t e = 0; e < run * d; e += width) {
             const size_t size = fewer(width, run * d - e);
             if (plan->tent)
-                write_and_step(row, step, denominators, size, plan->floor, out + e, 1);
+                write_and_step(row, step, denominators, reciprocals, size, plan->floor, out + e, 1);
             else
-                write_and_step(row, step, denominators, size, plan->floor, out + e, 0);
+                write_and_step(row, step, denominators, reciprocals, size, plan->floor, out + e, 0);
         }
         start += run;
         count -= run;

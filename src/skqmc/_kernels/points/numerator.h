@@ -45,6 +45,26 @@ INLINE double larger(double a, double b) { return a > b ? a : b; }
 INLINE double smaller(double a, double b) { return a < b ? a : b; }
 INLINE size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
 
+/* x / divisor, given reciprocal = 1 / divisor. Two fused corrections are several times
+ * faster than a vector division, and by Markstein's theorem give the same double: the
+ * first is within one ulp, and from there the second rounds correctly. */
+INLINE double divide(double x, double divisor, double reciprocal)
+{
+#ifdef __AVX2__
+    double q = x * reciprocal;
+    q = fma(fma(-q, divisor, x), reciprocal, q);
+    return fma(fma(-q, divisor, x), reciprocal, q);
+#else
+    (void)reciprocal;
+    return x / divisor;
+#endif
+}
+
+/* The same with intrinsics, where OP(name) puts the vector width's prefix on a name. */
+#define DIVIDE_STEP(OP, q, x, by, inverse) OP(fmadd_pd)(OP(fnmadd_pd)(q, by, x), inverse, q)
+#define DIVIDE(OP, x, by, inverse) \
+    DIVIDE_STEP(OP, DIVIDE_STEP(OP, OP(mul_pd)(x, inverse), x, by, inverse), x, by, inverse)
+
 INLINE double from_bits(uint64_t bits)
 {
     double x;

@@ -7,6 +7,7 @@
 
 #ifdef __AVX2__
 #include <immintrin.h>
+#define OP(name) _mm256_##name
 #endif
 
 enum { STRIP = 128, COLUMN = TILE_ROWS + CHUNK + 8, FEW_ROWS = 4, LARGEST_CARRY = 2000000 };
@@ -196,28 +197,31 @@ static void write_strip(const RadicalPlan *plan, const Coordinate *c, double (*t
     const double least = plan->floor;
     size_t whole_columns = 0, whole_rows = 0;
 #ifdef __AVX2__
-    double denominators[STRIP];
+    double denominators[STRIP], reciprocals[STRIP];
     const __m256d floor = _mm256_set1_pd(least);
     whole_columns = columns & ~(size_t)3;
     whole_rows = rows & ~(size_t)1;
-    for (size_t j = 0; j < columns; j++)
+    for (size_t j = 0; j < columns; j++) {
         denominators[j] = c[j].scale.denominator;
+        reciprocals[j] = 1 / denominators[j];
+    }
     for (size_t t = 0; t < whole_rows; t += 2)
         for (size_t j = 0; j < whole_columns; j += 4) {
             const __m256d even = _mm256_loadu2_m128d(tile[j + 2] + t, tile[j] + t);
             const __m256d odd = _mm256_loadu2_m128d(tile[j + 3] + t, tile[j + 1] + t);
             const __m256d by = _mm256_loadu_pd(denominators + j);
-            const __m256d first = _mm256_div_pd(_mm256_unpacklo_pd(even, odd), by);
-            const __m256d second = _mm256_div_pd(_mm256_unpackhi_pd(even, odd), by);
+            const __m256d inverse = _mm256_loadu_pd(reciprocals + j);
+            const __m256d first = DIVIDE(OP, _mm256_unpacklo_pd(even, odd), by, inverse);
+            const __m256d second = DIVIDE(OP, _mm256_unpackhi_pd(even, odd), by, inverse);
             _mm256_storeu_pd(out + t * d + j, _mm256_max_pd(first, floor));
             _mm256_storeu_pd(out + (t + 1) * d + j, _mm256_max_pd(second, floor));
         }
 #endif
     for (size_t j = 0; j < columns; j++) {
-        const double denominator = c[j].scale.denominator;
+        const double denominator = c[j].scale.denominator, reciprocal = 1 / denominator;
         const size_t first = j < whole_columns ? whole_rows : 0;
         for (size_t t = first; t < rows; t++)
-            tile[j][t] = larger(tile[j][t] / denominator, least);
+            tile[j][t] = larger(divide(tile[j][t], denominator, reciprocal), least);
         for (size_t t = first; t < rows; t++)
             out[t * d + j] = tile[j][t];
     }

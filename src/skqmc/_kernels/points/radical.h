@@ -58,8 +58,9 @@ DECLARE_KERNEL(int, prepare_coordinate, Coordinate *, uint64_t leap);
 DECLARE_KERNEL(int, fill_radical, const RadicalPlan *, uint64_t start, size_t count, double *out);
 
 /* Braaten and Weller's greedy rule. At step k a tie goes to the larger digit if
- * ties_up[k]. The base is at most 8192, and `costs` is work space for twice as many. */
-DECLARE_KERNEL(void, greedy_permutation, uint32_t base, const uint8_t *ties_up, int64_t *costs,
+ * ties_up[k]. `work` has room for twice the base. The costs fit 32 bits for every
+ * prime up to 7,919, which is as far as that was checked. */
+DECLARE_KERNEL(void, greedy_permutation, uint32_t base, const uint8_t *ties_up, int32_t *work,
                uint32_t *permutation);
 
 #define prepare_coordinate(isa, ...) DISPATCH(prepare_coordinate, isa)(__VA_ARGS__)

@@ -114,30 +114,35 @@ int KERNEL(prepare_coordinate)(Coordinate *c, uint64_t leap)
     return 0;
 }
 
-void KERNEL(greedy_permutation)(uint32_t base, const uint8_t *ties_up, int64_t *RESTRICT costs,
+void KERNEL(greedy_permutation)(uint32_t base, const uint8_t *ties_up, int32_t *work,
                                 uint32_t *permutation)
 {
     /* At step k, digit c costs k c^2 - b c - 2b (sum of max(c, p) over the p so far).
-     * costs[c] holds that times 2^13, plus c, so the least one names its own digit. */
-    const int64_t b = base, room = 8192, used = INT64_MAX / 2;
-    int64_t *RESTRICT squares = costs + base;
-    for (int64_t c = 0; c < b; c++) {
-        costs[c] = c - room * b * c;
-        squares[c] = room * c * c;
+     * Only differences matter, so each step takes off the last one's least cost. */
+    const int32_t b = (int32_t)base;
+    int32_t *RESTRICT unused = work, *RESTRICT costs = work + b, least = 0;
+    for (int32_t c = 1; c < b; c++) {
+        unused[c - 1] = c;
+        costs[c - 1] = -b * c;
     }
-    costs[0] = used;
     permutation[0] = 0;
-    for (uint32_t k = 1; k < base; k++) {
-        const int64_t pull = k > 1 ? 2 * b * room : 0, previous = permutation[k - 1];
-        int64_t best = used;
-        for (int64_t c = 0, pulled = 0; c < b; c++, pulled += pull) {
-            costs[c] += squares[c] - (pulled > pull * previous ? pulled : pull * previous);
-            best = costs[c] < best ? costs[c] : best;
+    for (int32_t k = 1, left = b - 1; left; k++, left--) {
+        const int32_t pull = k > 1 ? 2 * b : 0, previous = (int32_t)permutation[k - 1];
+        const int32_t offset = least, order = ties_up[k] ? 0xffff : 0;
+        int32_t chosen = least = INT32_MAX;
+        for (int32_t i = 0; i < left; i++) {
+            const int32_t c = unused[i];
+            costs[i] += c * c - pull * (c > previous ? c : previous) - offset;
+            least = costs[i] < least ? costs[i] : least;
         }
-        int64_t digit = best & (room - 1);
-        for (int64_t c = digit + 1, least = best - digit; ties_up[k] && c < b; c++)
-            digit = costs[c] - c == least ? c : digit;
-        permutation[k] = (uint32_t)digit;
-        costs[digit] = used;
+        /* A ticket holds a digit, in the order that breaks ties, and its place. */
+        for (int32_t i = 0; i < left; i++) {
+            const int32_t ticket = ((unused[i] ^ order) << 13 | i) | (costs[i] != least) << 30;
+            chosen = ticket < chosen ? ticket : chosen;
+        }
+        chosen &= (1 << 13) - 1;
+        permutation[k] = (uint32_t)unused[chosen];
+        unused[chosen] = unused[left - 1];
+        costs[chosen] = costs[left - 1];
     }
 }

@@ -7,7 +7,7 @@ from cpython.buffer cimport (
     PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
 )
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc
 
 from skqmc._kernels.cpu cimport active_isa
@@ -19,6 +19,11 @@ include "tables.pxi"
 
 # Randomized points are lifted to half the last bit, so that none is 0.
 cdef double LEAST_RANDOM = 2.0**-54
+
+
+cdef int isa_for(bint heavy) noexcept nogil:
+    # Wide multiplications can lower the clock, which only heavy work makes up for.
+    return active_isa() if heavy else min(active_isa(), <int>ISA_AVX2)
 
 
 cdef class Source:
@@ -98,7 +103,7 @@ cdef class ModularSource(Source):
         self.plan.floor = LEAST_RANDOM if positive else 0
 
     cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
-        return fill_modular(active_isa(), &self.plan, start, count, out)
+        return fill_modular(isa_for(False), &self.plan, start, count, out)
 
 
 cdef class DigitSource(Source):
@@ -206,6 +211,7 @@ _SCRAMBLES = {
 
 cdef class RadicalSource(Source):
     cdef RadicalPlan plan
+    cdef bint heavy
 
     def __init__(
         self, const int64_t[::1] bases, uint64_t leap, list rules, list scrambles,
@@ -238,8 +244,10 @@ cdef class RadicalSource(Source):
                 tables = scrambles[j]
                 c.scramble, c.tables = SCRAMBLE_TABLES, &tables[0, 0]
                 c.table_rows = <int>tables.shape[0]
-            if prepare_coordinate(active_isa(), c, leap):
+            if prepare_coordinate(isa_for(bases[j] > SMALL_BASE), c, leap):
                 raise MemoryError("No memory is left for the engine's tables.")
+            if c.scramble == SCRAMBLE_NESTED or not (c.block or c.first_digits):
+                self.heavy = True
 
     def __dealloc__(self):
         cdef size_t j
@@ -248,4 +256,4 @@ cdef class RadicalSource(Source):
         free(self.plan.coordinates)
 
     cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
-        return fill_radical(active_isa(), &self.plan, start, count, out)
+        return fill_radical(isa_for(self.heavy), &self.plan, start, count, out)

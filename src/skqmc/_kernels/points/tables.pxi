@@ -14,7 +14,7 @@ cdef BitGenerator *unwrap(bit_generator) except NULL:
 def draw_bit_matrices(bit_generator, int bit, size_t count, int rows, int columns):
     """Fill matrices row by row with one bit of each 32 drawn: (columns, count) words."""
     cdef BitGenerator *stream = unwrap(bit_generator)
-    result = np.zeros((columns, count), np.uint64)
+    result = np.zeros((count, columns), np.uint64)
     cdef uint64_t[:, ::1] words = result
     cdef uint64_t drawn
     cdef size_t j
@@ -24,8 +24,8 @@ def draw_bit_matrices(bit_generator, int bit, size_t count, int rows, int column
             for r in range(rows):
                 for c in range(columns):
                     drawn = stream.next_uint32(stream.state) >> bit & 1
-                    words[c, j] |= drawn << (63 - r)
-    return result
+                    words[j, c] |= drawn << (63 - r)
+    return np.ascontiguousarray(result.T)
 
 
 def draw_permutations(bit_generator, int count, uint16_t base):
@@ -67,7 +67,7 @@ def multiply_bit_matrices(const uint64_t[:, ::1] left, const uint64_t[:, ::1] ri
     cdef uint64_t[:, ::1] product = result
     with nogil:
         multiply_bits(
-            active_isa(), &left[0, 0], <int>left.shape[0], &right[0, 0],
+            isa_for(False), &left[0, 0], <int>left.shape[0], &right[0, 0],
             <int>right.shape[0], right.shape[1], &product[0, 0],
         )
     return result
@@ -77,7 +77,7 @@ def continue_bit_columns(const uint64_t[::1] polynomials, uint64_t[:, ::1] words
     """Fill each coordinate's columns from its degree on, by Sobol's recurrence."""
     with nogil:
         continue_columns(
-            active_isa(), &polynomials[0], &words[0, 0], <int>words.shape[0], words.shape[1]
+            isa_for(False), &polynomials[0], &words[0, 0], <int>words.shape[0], words.shape[1]
         )
 
 
@@ -86,7 +86,7 @@ def braaten_weller_permutation(const uint8_t[::1] ties_up):
     cdef uint32_t base = <uint32_t>ties_up.shape[0]
     result = np.empty(base, np.uint32)
     cdef uint32_t[::1] permutation = result
-    cdef int64_t[::1] costs = np.empty(2 * base, np.int64)
+    cdef int32_t[::1] work = np.empty(2 * base, np.int32)
     with nogil:
-        greedy_permutation(active_isa(), base, &ties_up[0], &costs[0], &permutation[0])
+        greedy_permutation(active_isa(), base, &ties_up[0], &work[0], &permutation[0])
     return result
