@@ -50,7 +50,7 @@ def relative_times(jobs, shape, repeats=9):
     generator = np.random.default_rng(0)
     jobs = jobs | {"Generator.random": lambda: generator.random(shape)}
     times = best_times(jobs | {"full": lambda: np.full(shape, 0.5)}, repeats)
-    print(f"\n{shape[0]} x {shape[1]}; np.full takes {times['full'] * 1e3:.1f} ms")
+    print(f"\n{shape[0]} x {shape[1]}; np.full takes {times['full'] * 1e3:.3g} ms")
     return {name: times[name] / times["full"] for name in jobs}
 
 
@@ -63,7 +63,7 @@ def large():
     }
     targets = {name: target for name, (_, target) in ENGINES.items()}
     targets |= {"Hammersley": 1.7, "KorobovLattice, n prime": 1.2}
-    for name, ratio in relative_times(jobs, SHAPE, 15).items():
+    for name, ratio in relative_times(jobs, SHAPE, 40).items():
         report(name, ratio, "x np.full", at_most=targets.get(name))
 
     out = np.zeros(SHAPE)
@@ -143,7 +143,7 @@ def small():
         jobs = {
             name: repeated(kind(d, rng=0).random, 2000) for name, kind in kinds.items()
         }
-        times = best_times(jobs, 15)
+        times = best_times(jobs, 40)
         for name in ENGINES:
             report(name, times[name] / times["SciPy"], "x SciPy's Sobol", at_most=1)
     skip = skqmc.Sobol(32, bits=64, rng=0).fast_forward
@@ -156,7 +156,7 @@ def threads():
     print(f"\nTwo threads at {SHAPE[0]} x {SHAPE[1]}")
     for name, (kind, _) in ENGINES.items():
         points = partial(kind(SHAPE[1], rng=0).points, 0, SHAPE[0])
-        times = best_times({w: partial(points, workers=w) for w in (1, 2)})
+        times = best_times({w: partial(points, workers=w) for w in (1, 2)}, 25)
         report(name, times[1] / times[2], "x as fast as one")
 
 

@@ -3,6 +3,7 @@
 U is the time of SciPy's centered discrepancy on 4096 x 8 points.
 """
 
+import hashlib
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.stats import qmc
 from timing import best_times, report, scipy_unit
 
 import skqmc
+from skqmc._threads import map_threads
 
 STAR_SHAPES = [(8192, 2), (1024, 3), (512, 4), (256, 5), (128, 6), (64, 8)]
 
@@ -53,15 +55,23 @@ def jobs_in_units():
 
 
 def two_threads():
+    # Hashing shares nothing, so it shows what the machine allows just now.
+    blocks = [bytes(10**7)] * 2
+    times = best_times(
+        {k: lambda k=k: list(map_threads(hashlib.sha256, blocks, k)) for k in (1, 2)},
+        25,
+    )
+    report("SHA-256, two threads", times[1] / times[2], "times one thread")
     cases = [
         ("CD", random_points(4096, 32)),
         ("L2-star", random_points(16384, 8)),
+        ("L2-star", random_points(2**18, 2)),
         ("star", qmc.Sobol(7, rng=0).random(512)),
         ("extreme", qmc.Sobol(3, rng=0).random(512)),
     ]
     for method, sample in cases:
         job = partial(skqmc.discrepancy, sample, method=method)
-        times = best_times({k: partial(job, workers=k) for k in (1, 2)})
+        times = best_times({k: partial(job, workers=k) for k in (1, 2)}, 25, 6)
         label = f"{method}, {len(sample)} x {sample.shape[1]}, workers=2"
         report(label, times[1] / times[2], "times one thread", at_least=1.6)
 

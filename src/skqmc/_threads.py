@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 Task = TypeVar("Task")
@@ -32,3 +33,17 @@ def map_threads(
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def start_aside(function: Callable[[], Result], workers: int) -> Callable[[], Result]:
+    """Start a short job, on another thread if there are `workers` to spare.
+
+    Return the function that waits for its result. The job sees the caller's context
+    variables, and so its decimal precision and NumPy's error settings.
+    """
+    if workers == 1:
+        return function
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(copy_context().run, function)
+    pool.shutdown(wait=False)
+    return future.result

@@ -10,6 +10,19 @@ from .base import Engine
 from .seeds import Words
 
 MAX_DENOMINATOR = 2**52
+# A multiplier has 64 bits for the result, and 64 that the index shifts up into it.
+FRACTION_BITS = 128
+
+
+def doubling_columns(scaled: list[int]) -> Words:
+    """Return frac(2^k alpha) for k below 64, from alpha * 2^128.
+
+    They are rounded up, so that a sum that should be whole is never just below it.
+    """
+    high = np.array([(a >> 64) % 2**64 for a in scaled], np.uint64)
+    low = np.array([a % 2**64 for a in scaled], np.uint64)
+    k = np.arange(64, dtype=np.uint64)[:, None]
+    return (high << k | low >> 1 >> (63 - k)) + (low << k != 0)
 
 
 class AdditiveEngine(Engine):

@@ -7,16 +7,11 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from .._algebra.primes import first_primes
 from .._checks import check_choice, check_list
 from .._kernels.points.sources import Source
-from .additive import MAX_DENOMINATOR, AdditiveEngine
+from .additive import FRACTION_BITS, MAX_DENOMINATOR, AdditiveEngine, doubling_columns
 from .seeds import Words
-
-# Each alpha is held to 128 bits: 64 for the result, and 64 that the index shifts up.
-_BITS = 128
 
 
 class Kronecker(AdditiveEngine):
@@ -79,7 +74,9 @@ class Kronecker(AdditiveEngine):
         if all(q <= MAX_DENOMINATOR for q in denominators):
             numerators = [[a.numerator % a.denominator for a in alpha]]
             return self._rational_source(numerators, denominators, [1])
-        return self._word_source(_columns([math.ceil(a * 2**_BITS) for a in alpha]))
+        return self._word_source(
+            doubling_columns([math.ceil(a * 2**FRACTION_BITS) for a in alpha])
+        )
 
 
 def _exactly(value: Any) -> Fraction:
@@ -108,22 +105,13 @@ def _exactly(value: Any) -> Fraction:
     return fraction
 
 
-def _columns(scaled: list[int]) -> Words:
-    """Return frac(2^k alpha) for k below 64, from alpha * 2^128.
-
-    They are rounded up, so that a sum that should be whole is never just below it.
-    """
-    high = np.array([(a >> 64) % 2**64 for a in scaled], np.uint64)
-    low = np.array([a % 2**64 for a in scaled], np.uint64)
-    k = np.arange(64, dtype=np.uint64)[:, None]
-    return (high << k | low >> 1 >> (63 - k)) + (low << k != 0)
-
-
 @lru_cache(maxsize=4)
 def _named_columns(name: str, d: int) -> Words:
     if name == "sqrt":
-        return _columns([math.isqrt(p << 2 * _BITS) for p in first_primes(d).tolist()])
-    return _columns(_golden_powers(d))
+        return doubling_columns(
+            [math.isqrt(p << 2 * FRACTION_BITS) for p in first_primes(d).tolist()]
+        )
+    return doubling_columns(_golden_powers(d))
 
 
 def _golden_powers(d: int) -> list[int]:
@@ -133,4 +121,4 @@ def _golden_powers(d: int) -> list[int]:
         g = Decimal(3) ** (Decimal(1) / (d + 1))
         for _ in range(12 if d else 0):
             g -= (g ** (d + 1) - g - 1) / ((d + 1) * g**d - 1)
-        return [int(2**_BITS / g**j) for j in range(1, d + 1)]
+        return [int(2**FRACTION_BITS / g**j) for j in range(1, d + 1)]

@@ -17,7 +17,7 @@ from .._checks import (
 from .._kernels.points.sources import Source
 from .._search import cbc
 from .._search.defaults import EXTENSIBLE_MAX_D, extensible_vector
-from .additive import MAX_DENOMINATOR, AdditiveEngine
+from .additive import FRACTION_BITS, MAX_DENOMINATOR, AdditiveEngine, doubling_columns
 from .base import Base2Draws, warn_caller
 
 EXTENSIBLE_POINTS = 2**32
@@ -90,6 +90,10 @@ class LatticeEngine(AdditiveEngine, Base2Draws):
 
     def _build_source(self) -> Source:
         vectors = self.z.reshape(len(self._moduli), self.d)
+        if self.scramble and isinstance(self.n, int) and not self._is_binary():
+            # Shifted points are no fractions over n, so they need no exact division.
+            scaled = [(z << FRACTION_BITS) // self.n for z in self.z.tolist()]
+            return self._word_source(doubling_columns(scaled))
         if not self._is_binary():
             common = math.lcm(*self._moduli)
             numerators = vectors * [[common // n] for n in self._moduli]

@@ -9,12 +9,13 @@ import decimal
 import math
 import sys
 from decimal import Decimal
+from functools import cache, partial
 
 import numpy as np
 
 from .._kernels.quality.pairs import TILE_SIZE, dominated_sums, tile_sums
 from .._optional import progress_bar
-from .._threads import map_threads
+from .._threads import map_threads, start_aside
 from .l2_kinds import KINDS, Array, Kind
 from .sorting import stable_order
 from .work import too_much_work
@@ -29,6 +30,7 @@ _SORTING_POINTS = 800
 
 _PAIRS_PER_STEP = 4  # in one coordinate
 _TASK_WORK = 2e6
+_BATCH_COORDINATES = 2**13
 
 
 def l2_discrepancy(
@@ -47,7 +49,9 @@ def l2_discrepancy(
         kernel = _Kernel(method, d, weights)
         scale = kernel.scale_for(points)
         constant = kernel.product(kernel.kind.double_integral)
-        single = kernel.single_mean(points, constant, scale)
+        single_mean = start_aside(
+            cache(partial(kernel.single_mean, points, constant, scale)), workers
+        )
         if d == 1:
             square = Decimal(kernel.weights[0]) * _line_square(
                 kernel.kind, points[:, 0]
@@ -58,10 +62,10 @@ def l2_discrepancy(
                 pair = kernel.pair_mean_in_plane(points, workers, progress)
             else:
                 pair = kernel.pair_mean(points, scale, workers, max_work, progress)
-            square = max(constant - 2 * single + pair, Decimal(0))
+            square = max(constant - 2 * single_mean() + pair, Decimal(0))
         if iterative:
             # SciPy divides the sums by n + 1, except the single sum of WD.
-            constant, single = constant + kernel.offset, single + kernel.offset
+            constant, single = constant + kernel.offset, single_mean() + kernel.offset
             pair, share = square - constant + 2 * single, Decimal(n) / (n + 1)
             single *= 1 if method == "WD" else share
             square = constant - 2 * single + share**2 * pair
@@ -142,12 +146,15 @@ class _Kernel:
             raise too_much_work(job, work, max_work, "Take fewer points")
 
         rows = -(-n // TILE_SIZE)
-        padded = np.empty((rows * TILE_SIZE, d))
         tiles = _aligned_empty(rows * d * 2 * TILE_SIZE).reshape(rows, d, 2, TILE_SIZE)
-        for side, operand in enumerate(self.kind.operands(points, self.weights)):
-            padded[:n] = operand
-            padded[n:] = padded[0]
-            tiles[:, :, side] = padded.reshape(rows, TILE_SIZE, d).transpose(0, 2, 1)
+        # A few tiles at a time, so that the temporaries stay in the cache.
+        step = 1 + _BATCH_COORDINATES // (TILE_SIZE * d)
+        for first in range(0, rows, step):
+            batch = tiles[first : first + step]
+            indices = np.arange(first * TILE_SIZE, (first + len(batch)) * TILE_SIZE)
+            x = points.take(indices, axis=0, mode="wrap").reshape(-1, TILE_SIZE, d)
+            for side, operand in enumerate(self.kind.operands(x, self.weights)):
+                batch[:, :, side].swapaxes(1, 2)[:] = operand
         curvatures = self.kind.curvature * self.weights
         form, plus_one, root = self.kind.form, bool(self.offset), self.kind.root
 

@@ -1,8 +1,11 @@
 /* The vector operations on packed digits that compilers do not find by themselves. */
 #include "numerator.h"
 
-#if defined(__AVX512BW__)
+#ifdef __AVX2__
 #include <immintrin.h>
+#endif
+
+#if defined(__AVX512BW__)
 enum { LANES = 16 };
 typedef __m512i Packed;
 typedef __m512d Half;
@@ -13,7 +16,6 @@ INLINE Half first_half(Packed x) { return _mm512_cvtepi32_pd(_mm512_castsi512_si
 INLINE Half second_half(Packed x) { return _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64(x, 1)); }
 INLINE Half round_down(Half x) { return _mm512_roundscale_pd(x, _MM_FROUND_FLOOR); }
 #elif defined(__AVX2__)
-#include <immintrin.h>
 enum { LANES = 8 };
 typedef __m256i Packed;
 typedef __m256d Half;
@@ -72,6 +74,9 @@ INLINE void store_quotients(double *out, Sums sums, double divisor, double least
 {
     const Half by = OP(set1_pd)(divisor), inverse = OP(set1_pd)(1 / divisor);
     const Half floor = OP(set1_pd)(least);
+    /* The hardware's own prefetching stops at the end of each page. */
+    for (uintptr_t ahead = 4096; ahead < 4096 + LANES * sizeof *out; ahead += 64)
+        _mm_prefetch((const char *)((uintptr_t)out + ahead), _MM_HINT_T0);
     OP(storeu_pd)(out, OP(max_pd)(DIVIDE(OP, sums.first, by, inverse), floor));
     OP(storeu_pd)(out + LANES / 2, OP(max_pd)(DIVIDE(OP, sums.second, by, inverse), floor));
 }

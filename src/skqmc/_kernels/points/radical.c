@@ -33,6 +33,12 @@ INLINE uint32_t pop_digit(uint64_t *number, uint32_t base)
 static double digits_value(const Coordinate *c, int position, uint64_t number)
 {
     double value = 0;
+    /* The usual case has a loop of its own, which a single point feels. */
+    if (is_only_shifted(c))
+        for (; number && position < c->scale.digits; position++) {
+            const Position *at = c->positions + position;
+            value += (int32_t)add_modulo(pop_digit(&number, c->scale.base), at->shift, c->scale.base) * at->weight;
+        }
     for (; number && position < c->length; position++)
         value += digit_value(c, position, pop_digit(&number, c->scale.base));
     return value + c->positions[position].zeros;

@@ -22,7 +22,7 @@ cdef double LEAST_RANDOM = 2.0**-54
 
 
 cdef int isa_for(bint heavy) noexcept nogil:
-    # Wide multiplications can lower the clock, which only heavy work makes up for.
+    # Wide vectors can lower the clock, which only heavy work makes up for.
     return active_isa() if heavy else min(active_isa(), <int>ISA_AVX2)
 
 
@@ -103,7 +103,7 @@ cdef class ModularSource(Source):
         self.plan.floor = LEAST_RANDOM if positive else 0
 
     cdef int write(self, uint64_t start, size_t count, double *out) noexcept nogil:
-        return fill_modular(isa_for(False), &self.plan, start, count, out)
+        return fill_modular(active_isa(), &self.plan, start, count, out)
 
 
 cdef class DigitSource(Source):
