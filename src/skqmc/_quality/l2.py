@@ -220,10 +220,12 @@ def _sorted_pair_mean(
     n = len(points)
     columns = points.T.copy()
     by_x, by_y = map_threads(stable_order, columns, workers)
+    factors = start_aside(lambda: [kind.separated(x[by_x]) for x in columns], workers)
     ranks = np.empty(n, np.intp)
     ranks[by_y] = np.arange(n)
-    x, y, rising = columns[0][by_x], columns[1][by_x], ranks[by_x]
+    rising = ranks[by_x]
     falling = n - 1 - rising
+    total = _exact_sum(kind.diagonal(columns[0]) * kind.diagonal(columns[1]))
 
     def sum_pass(task: tuple[np.ndarray, Array, Array, Array, Array]) -> Decimal:
         ranks, earlier_x, earlier_y, later_x, later_y = task
@@ -231,12 +233,11 @@ def _sorted_pair_mean(
         return _exact_sum(earlier * later_x * later_y)
 
     tasks = []
-    in_y = kind.separated(y)
-    for left, right in kind.separated(x):
+    in_x, in_y = factors()
+    for left, right in in_x:
         for below, above in in_y:
             tasks.append((rising, left, below, right, above))
             tasks.append((falling, left, above, right, below))
-    total = _exact_sum(kind.diagonal(x) * kind.diagonal(y))
     with progress_bar(progress, len(tasks), "pairs") as advance:
         for part in map_threads(sum_pass, tasks, workers):
             total += 2 * part
