@@ -11,6 +11,7 @@
 #endif
 
 enum { STRIP = 128, COLUMN = TILE_ROWS + CHUNK + 8, FEW_ROWS = 4, LARGEST_CARRY = 2000000 };
+enum { CACHE_LINE = 64 };
 
 /* The value of the digits that changed least recently, kept from tile to tile. */
 typedef struct {
@@ -100,12 +101,11 @@ static void column_from_first_digits(const Coordinate *c, Cursor *cursor, uint64
 }
 
 /* The two functions below add leap * t to the index in every row at once, digit by
- * digit until no carry is left, and add those digits' values to the column. They take
- * the digits off `index`, and return how many there were. */
+ * digit until no carry is left. The rows share the digits beyond. */
 
 /* For any base, rule and scramble. */
-static int add_mapped_digits(const Coordinate *c, uint64_t *index, uint32_t leap, size_t rows,
-                             double *RESTRICT column)
+static void column_from_mapped_digits(const Coordinate *c, Cursor *cursor, uint64_t index,
+                                      uint32_t leap, size_t rows, double *RESTRICT column)
 {
     const uint32_t base = c->scale.base;
     /* A little low, so that a quotient is exact or one too small. */
@@ -114,8 +114,9 @@ static int add_mapped_digits(const Coordinate *c, uint64_t *index, uint32_t leap
     int position = 0;
     for (uint32_t t = 0; t < rows; t++)
         carries[t] = leap * t;
+    memset(column, 0, rows * sizeof *column);
     do {
-        const uint32_t digit = pop_digit(index, base);
+        const uint32_t digit = pop_digit(&index, base);
         for (size_t t = 0; t < rows; t++) {
             const uint32_t sum = carries[t] + digit;
             const uint32_t quotient = (int32_t)((float)(int32_t)sum * reciprocal);
@@ -125,7 +126,9 @@ static int add_mapped_digits(const Coordinate *c, uint64_t *index, uint32_t leap
         }
         add_position(c, position++, digits, rows, column);
     } while (carries[rows - 1] && position < c->length);
-    return position;
+    const double offset = kept_value(c, cursor, position, index);
+    for (size_t t = 0; t < rows; t++)
+        column[t] += offset;
 }
 
 /* Fused or not, this gives the same digits: see the bounds where it is used. */
@@ -139,8 +142,8 @@ static int add_mapped_digits(const Coordinate *c, uint64_t *index, uint32_t leap
  * and hold several digits exactly. Sums stay below 2^22, so rounding (sum - middle) /
  * base to the nearest integer gives the true quotient. It stops after K digits, so the
  * caller sees to it that no carry goes further. */
-static int add_shifted_digits(const Coordinate *c, uint64_t *index, uint32_t leap, size_t rows,
-                              double *RESTRICT column)
+static void column_from_shifted_digits(const Coordinate *c, Cursor *cursor, uint64_t index,
+                                       uint32_t leap, size_t rows, double *RESTRICT column)
 {
     const float base = (float)c->scale.base, reciprocal = 1 / base, middle = (base - 1) / 2;
     const float rounder = 3 << 22;
@@ -149,8 +152,9 @@ static int add_shifted_digits(const Coordinate *c, uint64_t *index, uint32_t lea
     for (int32_t t = 0; t < (int32_t)rows; t++)
         carries[t] = (float)t * (float)leap;
     do {
+        const int first = !position;
         for (float range = 1; range * base < 1 << 24 && (carries[rows - 1] || !position); range *= base) {
-            const float digit = (float)pop_digit(index, c->scale.base) - middle;
+            const float digit = (float)pop_digit(&index, c->scale.base) - middle;
             const float shift = (float)c->positions[position++].shift + middle;
             for (size_t t = 0; t < rows; t++) {
                 const float sum = carries[t] + digit;
@@ -162,10 +166,10 @@ static int add_shifted_digits(const Coordinate *c, uint64_t *index, uint32_t lea
             }
         }
         const double weight = c->positions[position - 1].weight;
+        const double offset = carries[rows - 1] ? 0 : kept_value(c, cursor, position, index);
         for (size_t t = 0; t < rows; t++)
-            column[t] += held[t] * weight;
+            column[t] = held[t] * weight + (first ? offset : column[t] + offset);
     } while (carries[rows - 1]);
-    return position;
 }
 
 static void column_from_digits(const Coordinate *c, Cursor *cursor, uint64_t index, uint32_t leap,
@@ -173,12 +177,10 @@ static void column_from_digits(const Coordinate *c, Cursor *cursor, uint64_t ind
 {
     const int fits = c->scale.base < LARGEST_CARRY &&
                      (double)(index + leap * rows) * c->scale.tail < c->scale.denominator;
-    memset(column, 0, rows * sizeof *column);
-    const int position = is_only_shifted(c) && fits ? add_shifted_digits(c, &index, leap, rows, column)
-                                                    : add_mapped_digits(c, &index, leap, rows, column);
-    const double offset = kept_value(c, cursor, position, index);
-    for (size_t t = 0; t < rows; t++)
-        column[t] += offset;
+    if (is_only_shifted(c) && fits)
+        column_from_shifted_digits(c, cursor, index, leap, rows, column);
+    else
+        column_from_mapped_digits(c, cursor, index, leap, rows, column);
 }
 
 /* The scrambles that act on a whole numerator. */
@@ -213,6 +215,10 @@ static void write_strip(const RadicalPlan *plan, const Coordinate *c, double (*t
     }
     for (size_t t = 0; t < whole_rows; t += 2)
         for (size_t j = 0; j < whole_columns; j += 4) {
+            /* Rows lie too far apart for the hardware's prefetching. A cache line spans
+             * two steps in j, so the two rows take turns. */
+            const size_t ahead = (t + 8 + j / 4 % 2) * d + j;
+            _mm_prefetch((const char *)((uintptr_t)out + ahead * sizeof *out), _MM_HINT_T0);
             const __m256d even = _mm256_loadu2_m128d(tile[j + 2] + t, tile[j] + t);
             const __m256d odd = _mm256_loadu2_m128d(tile[j + 3] + t, tile[j + 1] + t);
             const __m256d by = _mm256_loadu_pd(denominators + j);
@@ -251,9 +257,10 @@ int KERNEL(fill_radical)(const RadicalPlan *plan, uint64_t start, size_t count, 
             write_row(plan, start + t, out + t * d);
         return 0;
     }
-    double(*tile)[COLUMN] = malloc(fewer(STRIP, d) * sizeof *tile + d * sizeof(Cursor));
-    if (!tile)
+    char *memory = malloc(CACHE_LINE + fewer(STRIP, d) * sizeof(double[COLUMN]) + d * sizeof(Cursor));
+    if (!memory)
         return -1;
+    double(*tile)[COLUMN] = (void *)(memory + CACHE_LINE - (uintptr_t)memory % CACHE_LINE);
     Cursor *cursors = memset(tile + fewer(STRIP, d), 0, d * sizeof(Cursor));
 
     for (size_t row = 0; row < count; row += tile_rows) {
@@ -274,6 +281,6 @@ int KERNEL(fill_radical)(const RadicalPlan *plan, uint64_t start, size_t count, 
             write_strip(plan, plan->coordinates + first, tile, columns, rows, out + row * d + first);
         }
     }
-    free(tile);
+    free(memory);
     return 0;
 }
