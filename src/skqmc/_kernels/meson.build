@@ -25,7 +25,22 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 libm = cc.find_library('m', required: false)
-cython_args = ['-X', 'boundscheck=False,wraparound=False,cdivision=True']
+cython_args = [
+  '-X', 'boundscheck=False,wraparound=False,cdivision=True',
+  '--shared', 'skqmc._kernels.cython_support',
+]
+
+# One copy of Cython's memoryview code serves all the extensions, and builds faster.
+py.extension_module(
+  'cython_support',
+  custom_target(
+    output: 'cython_support.c',
+    command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared', '@OUTPUT@'],
+  ),
+  override_options: ['optimization=2'],
+  install: true,
+  subdir: 'skqmc/_kernels',
+)
 
 py.install_sources('__init__.py', 'cpu.pyi', subdir: 'skqmc/_kernels')
 py.extension_module(
