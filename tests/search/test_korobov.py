@@ -43,6 +43,7 @@ def test_every_small_n_against_brute_force(d, alpha):
         assert korobov_search(d, n, alpha=alpha, weights=weights).a == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "n", "a"), [(32, 2**18, 43049), (12, 10**5, 48019)])
 def test_subset_is_fixed_and_beats_random_multipliers(d, n, a):
     result = korobov_search(d, n)
