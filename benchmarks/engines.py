@@ -33,8 +33,8 @@ ENGINES = {
     "GeneralizedFaure": (skqmc.GeneralizedFaure, 1.7),
     "Niederreiter, base 37": (partial(skqmc.Niederreiter, base=37), 1.7),
 }
-# The looser targets for the other shapes.
-SHAPE_TARGETS = {"Halton": 4.4, "Leaped": 8, "Faure": 5, "37": 5}
+# The looser targets for the other shapes, by the first word found in an engine's name.
+SHAPE_TARGETS = {"Leaped": 8, "Halton": 4.4, "Faure": 5, "37": 5, "": 3}
 
 
 def draw(kind, n, d, **options):
@@ -81,9 +81,7 @@ def shapes():
         # These permutations are built once in a process; `construction` times that.
         skqmc.BraatenWellerHalton(shape[1])
         for name, ratio in relative_times(draws(*shape), shape).items():
-            target = ([3] + [t for part, t in SHAPE_TARGETS.items() if part in name])[
-                -1
-            ]
+            target = next(t for word, t in SHAPE_TARGETS.items() if word in name)
             # At d = 1000, Halton spends its time on SciPy's tables.
             exempt = name not in ENGINES or (name == "Halton" and shape[1] == 1000)
             report(name, ratio, "x np.full", at_most=None if exempt else target)
@@ -109,7 +107,8 @@ def peers():
 
 def nested():
     n, d = SHAPE
-    targets = {"Sobol": 2, "Faure": 15, "GeneralizedFaure": None, "Halton": 15}
+    targets = {"Sobol": 2, "Niederreiter": 2, "Halton": 15}
+    targets |= dict.fromkeys(["Faure", "GeneralizedFaure", "Niederreiter, base 37"], 15)
     jobs = {name: draw(ENGINES[name][0], n, d, scramble="owen") for name in targets}
     ratios = relative_times(jobs, SHAPE)
     for name, target in targets.items():
@@ -188,15 +187,8 @@ def construction():
         if isinstance(kind, type):
             d = min(kind.max_d, 10_000)
             # Through a shell, since a direct child would inherit this one's peak.
-            command = [
-                "sh",
-                "-c",
-                '"$@"; :',
-                "-",
-                sys.executable,
-                "-c",
-                BUILD.format(name, d),
-            ]
+            python = [sys.executable, "-c", BUILD.format(name, d)]
+            command = ["sh", "-c", '"$@"; :', "-", *python]
             seconds, kilobytes = map(float, subprocess.check_output(command).split())
             report(f"{name}, d = {d}", seconds, "s", at_most=2 if d == 10_000 else None)
             report("", kilobytes / 1024, "MB", at_most=300)

@@ -77,10 +77,8 @@ INLINE void apply_rule(const Coordinate *c, uint32_t *RESTRICT digits, size_t co
         reverse_radix_32(digits, count, base);
 }
 
-INLINE int is_only_shifted(const Coordinate *c)
-{
-    return c->rule == RULE_IDENTITY && !c->tables && c->scramble != SCRAMBLE_PERMUTATION;
-}
+INLINE int is_permuted(const Coordinate *c) { return c->tables || c->scramble == SCRAMBLE_PERMUTATION; }
+INLINE int is_only_shifted(const Coordinate *c) { return c->rule == RULE_IDENTITY && !is_permuted(c); }
 
 /* Applies the rule and the position's permutation, which leaves only its shift. */
 INLINE void permute_digits(const Coordinate *c, int position, uint32_t *RESTRICT digits, size_t count)

@@ -34,14 +34,16 @@ INLINE uint32_t pop_digit(uint64_t *number, uint32_t base)
 static double digits_value(const Coordinate *c, int position, uint64_t number)
 {
     double value = 0;
-    /* The usual case has a loop of its own, which a single point feels. */
-    if (is_only_shifted(c))
+    const uint32_t base = c->scale.base, *rule = c->rule == RULE_TABLE ? c->rule_table : NULL;
+    /* The usual cases have a loop of their own, which a single point feels. */
+    if ((rule || c->rule == RULE_IDENTITY) && !is_permuted(c))
         for (; number && position < c->scale.digits; position++) {
             const Position *at = c->positions + position;
-            value += (int32_t)add_modulo(pop_digit(&number, c->scale.base), at->shift, c->scale.base) * at->weight;
+            const uint32_t digit = pop_digit(&number, base);
+            value += (int32_t)add_modulo(rule ? rule[digit] : digit, at->shift, base) * at->weight;
         }
     for (; number && position < c->length; position++)
-        value += digit_value(c, position, pop_digit(&number, c->scale.base));
+        value += digit_value(c, position, pop_digit(&number, base));
     return value + c->positions[position].zeros;
 }
 
