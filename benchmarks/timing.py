@@ -12,13 +12,13 @@ def best_times(jobs, repeats=7, seconds=3.0):
     """Map each name in `jobs` to the shortest wall time of its function.
 
     The jobs take turns, so a slow spell of the machine hits them all alike. A job
-    that has used up `seconds` is not run again.
+    that has used up `seconds` is not run again, once a second run has confirmed it.
     """
     best = dict.fromkeys(jobs, math.inf)
     spent = dict.fromkeys(jobs, 0.0)
-    for _ in range(repeats):
+    for turn in range(repeats):
         for name, job in jobs.items():
-            if spent[name] < seconds:
+            if turn < 2 or spent[name] < seconds:
                 start = time.perf_counter()
                 job()
                 elapsed = time.perf_counter() - start
