@@ -201,7 +201,7 @@ def test_a_loaded_net_is_scrambled_as_its_family_is(kind, scramble, tmp_path):
     path, engine = tmp_path / "net.txt", kind(5, rng=3)
     skqmc.save(engine, path)
     skqmc.save(skqmc.load(path), path)
-    for options in ({}, {"scramble": True}):
+    for options in ({}, {"scramble": True}, {"scramble": 1}, {"scramble": np.True_}):
         loaded = skqmc.load(path, rng=3, **options)
         assert loaded.scramble == scramble
         assert (loaded.random(30) == engine.points(0, 30)).all()

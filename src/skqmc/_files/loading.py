@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from .._checks import check_choice, check_integer
+from .._checks import check_choice, check_integer, is_flag
 from .._engines import DigitalNet, Lattice, PolynomialLattice, Sobol
 from .._engines.base import Engine, warn_caller
 from .formats import PARSERS, Construction
@@ -88,7 +88,7 @@ def _build(
     construction: Construction, d: int | None, n: int | None, overrides: dict[str, Any]
 ) -> Engine:
     options = construction.options | overrides
-    if options.get("scramble") is True:
+    if is_flag(options.get("scramble")) and options["scramble"]:
         options["scramble"] = construction.options.get("scramble", True)
     interlace = check_integer("interlace", options.get("interlace", 1), 1)
     available = len(construction.components) // interlace
