@@ -1,8 +1,6 @@
 """What every engine does: position, threads, seeding and checks."""
 
 import copy
-import sys
-import warnings
 from abc import abstractmethod
 from typing import Any, ClassVar, Self
 
@@ -13,6 +11,7 @@ from .. import _scipy
 from .._checks import check_choice, check_integer, check_workers, is_flag
 from .._kernels.points.sources import Source
 from .._threads import map_threads
+from .._warn import warn_caller
 from . import docstrings, pickles
 from .bins import Bins
 from .seeds import (
@@ -45,15 +44,6 @@ class BalanceWarning(UserWarning):
     >>> caught[0].category.__name__
     'BalanceWarning'
     """
-
-
-def warn_caller(message: str, category: type[Warning]) -> None:
-    """Warn, naming the first line outside this package."""
-    frame: Any = sys._getframe()
-    level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("skqmc."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 class Engine(_scipy.RebuiltBySciPy):

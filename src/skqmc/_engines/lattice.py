@@ -17,8 +17,9 @@ from .._checks import (
 from .._kernels.points.sources import Source
 from .._search import cbc
 from .._search.defaults import EXTENSIBLE_MAX_D, extensible_vector
+from .._warn import warn_caller
 from .additive import FRACTION_BITS, MAX_DENOMINATOR, AdditiveEngine, doubling_columns
-from .base import Base2Draws, warn_caller
+from .base import Base2Draws
 
 EXTENSIBLE_POINTS = 2**32
 _SMALLEST_PREFIX = 64

@@ -1,7 +1,6 @@
 """Integration with error bars from independent replicates."""
 
 import math
-import warnings
 from concurrent.futures import Executor
 from typing import Any
 
@@ -11,6 +10,7 @@ from scipy.stats import qmc
 
 from .._checks import check_integer, check_real, check_real_array
 from .._optional import progress_bar
+from .._warn import warn_caller
 from .integrand import Integrand, Tally
 from .measures import Measure
 from .moments import Moments, regress
@@ -189,7 +189,7 @@ def integrate(
                 break
     _warn_of_wrong_means(integrand, tallies)
     if not result.converged:
-        warnings.warn(_shortfall(result, schedule), ConvergenceWarning, stacklevel=2)
+        warn_caller(_shortfall(result, schedule), ConvergenceWarning)
     return result
 
 
@@ -275,10 +275,10 @@ def _warn_of_wrong_means(integrand: Integrand, tallies: list[Tally]) -> None:
     for row, known in enumerate(integrand.known, math.prod(pooled.shape)):
         found = scale * across.mean[row]
         if abs(found - known) > 10 * scale * error[row] > 1e-12 * abs(found):
-            warnings.warn(
+            warn_caller(
                 f"A control has the known mean {known}, but integrates to {found}, so "
                 "the estimate is biased. With bounds, give its integral over the box.",
-                stacklevel=3,
+                UserWarning,
             )
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from .._checks import check_choice, check_integer, is_flag
 from .._engines import DigitalNet, Lattice, PolynomialLattice, Sobol
-from .._engines.base import Engine, warn_caller
+from .._engines.base import Engine
+from .._warn import warn_caller
 from .formats import PARSERS, Construction
 from .recognition import parse
 from .text import check_path, read_text
