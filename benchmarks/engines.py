@@ -5,14 +5,13 @@ of this file to run only those. Unless a line says otherwise, a job builds a scr
 engine and draws once on one thread, and its time is divided by that of ``np.full``.
 """
 
-import subprocess
 import sys
 import warnings
 from functools import partial
 
 import numpy as np
 from scipy.stats import qmc
-from timing import best_times, peer, report
+from timing import best_times, in_new_process, peer, report
 
 import skqmc
 
@@ -174,10 +173,10 @@ def scaling():
 
 
 BUILD = """
-import resource, time, skqmc
+import time, skqmc
 start = time.perf_counter()
 skqmc.{}(rng=0, d={})
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(time.perf_counter() - start)
 """
 
 
@@ -186,17 +185,17 @@ def construction():
     for name, (kind, _) in ENGINES.items():
         if isinstance(kind, type):
             d = min(kind.max_d, 10_000)
-            # Through a shell, since a direct child would inherit this one's peak.
-            python = [sys.executable, "-c", BUILD.format(name, d)]
-            command = ["sh", "-c", '"$@"; :', "-", *python]
-            seconds, kilobytes = map(float, subprocess.check_output(command).split())
+            printed, megabytes = in_new_process(BUILD.format(name, d))
+            seconds = float(printed)
             report(f"{name}, d = {d}", seconds, "s", at_most=2 if d == 10_000 else None)
-            report("", kilobytes / 1024, "MB", at_most=300)
+            report("", megabytes, "MB", at_most=300)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    sections = [large, shapes, peers, nested, small, threads, scaling, construction]
+    sections = [large, shapes, peers, nested, small, threads, scaling]
+    if sys.platform == "linux":
+        sections.append(construction)
     for section in sections:
         if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
             section()

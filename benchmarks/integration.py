@@ -1,12 +1,11 @@
 """Time to a tolerance beside QMCPy, and the memory of a long integration."""
 
-import subprocess
 import sys
 import time
 
 import numpy as np
 from scipy import special, stats
-from timing import best_times, peer, report
+from timing import best_times, in_new_process, peer, report
 
 import skqmc
 from skqmc import paths
@@ -102,17 +101,15 @@ def normal_quantile():
 
 
 LONG_RUN = """
-import re, skqmc
+import skqmc
 result = skqmc.integrate(lambda x: x.sum(axis=1) ** 2, 32, n=2**22, rng=0)
 assert result.n_evaluations == 2**26 and abs(result.estimate - 776 / 3) < 1e-4
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
 def memory():
-    """Report the peak resident size of a fresh process, as Linux records it."""
-    kib = int(subprocess.check_output([sys.executable, "-c", LONG_RUN]))
-    report("2^26 evaluations at d=32", kib * 1024 / 1e6, "MB", at_most=300)
+    _, megabytes = in_new_process(LONG_RUN)
+    report("2^26 evaluations at d=32", megabytes, "MB", at_most=300)
 
 
 def main():

@@ -2,6 +2,8 @@
 
 import importlib
 import math
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -25,6 +27,15 @@ def best_times(jobs, repeats=7, seconds=3.0):
                 best[name] = min(best[name], elapsed)
                 spent[name] += elapsed
     return best
+
+
+def in_new_process(code):
+    """Run `code`; return what it printed, and its peak memory in MB (Linux only)."""
+    # getrusage would report this process's peak, which a child inherits.
+    code += "\nprint(open('/proc/self/status').read())"
+    output = subprocess.check_output([sys.executable, "-c", code], text=True)
+    printed, _, status = output.partition("Name:")
+    return printed, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def scipy_unit():
